@@ -2,6 +2,8 @@ import { describeError, SignalboxError } from './errors.ts';
 import { sha256 } from './ids.ts';
 import { MAX_JSON_DEPTH } from './limits.ts';
 
+const strictUtf8 = new TextDecoder('utf-8', { fatal: true });
+
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
@@ -36,7 +38,8 @@ export function encodingOf(bytes: Uint8Array): string {
 export function decodeText(bytes: Uint8Array, subject: string): string {
   const encoding = encodingOf(bytes);
   try {
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+    const decoder = encoding === 'utf-8' ? strictUtf8 : new TextDecoder(encoding, { fatal: true });
+    return decoder.decode(bytes);
   } catch {
     throw new SignalboxError('request.malformed', `${subject} is not valid ${encoding} text`, {
       hint: 'Save or send it as UTF-8.',
@@ -48,8 +51,8 @@ export function decodeText(bytes: Uint8Array, subject: string): string {
 export function findTooDeep(value: unknown, depth: number = MAX_JSON_DEPTH): string[] | undefined {
   if (typeof value !== 'object' || value === null) return undefined;
   if (depth === 0) return [];
-  for (const [key, child] of Object.entries(value)) {
-    const path = findTooDeep(child, depth - 1);
+  for (const key of Object.keys(value)) {
+    const path = findTooDeep((value as Record<string, unknown>)[key], depth - 1);
     if (path) return [key, ...path];
   }
   return undefined;

@@ -1,17 +1,17 @@
 import { Gatherer } from '../../contracts/common/gatherer.ts';
 import type { Link } from '../../contracts/common/link.ts';
 import type { Logger } from '../../contracts/common/logging.ts';
+import { store } from '../../contracts/common/request.ts';
 import { persist } from '../../contracts/common/waiting.ts';
 import { describeError } from '../../contracts/errors.ts';
+import { traceHeaders } from '../../contracts/headers.ts';
 import { jsonSize } from '../../contracts/json.ts';
 import { MAX_OUTPUT_BYTES } from '../../contracts/limits.ts';
-import { TRACE_HEADER } from '../../contracts/messages.ts';
 import { MAX_REPORTS_PER_MESSAGE, type Report } from '../../contracts/schemas/reports.ts';
 import { subjects } from '../../contracts/subjects.ts';
 import type { Credentials } from '../enrollment.ts';
 import type { ReportSink } from '../work/outbox.ts';
 
-const MAX_TRACES_IN_HEADER = 20;
 /** More than the fields of any report take, apart from an outcome. */
 const REPORT_OVERHEAD_BYTES = 1024;
 
@@ -53,17 +53,14 @@ export class Reporter implements ReportSink {
   private async publish(reports: Report[]): Promise<void> {
     const { agentId, link, logger, signal } = this;
     const subject = subjects.agentReports(agentId);
-    const traces = [...new Set(reports.map((report) => report.trace_id))];
+    const traces = reports.map((report) => report.trace_id);
+    const body = { agent_id: agentId, reports };
     const attempt = async (): Promise<void> => {
       await link.whenConnected(signal);
       // Signed afresh each time, so that a second try does not look like a replay.
-      const { data, headers } = this.credentials.signer.seal(subject, {
-        agent_id: agentId,
-        reports,
-      });
-      headers.set(TRACE_HEADER, traces.slice(0, MAX_TRACES_IN_HEADER).join(','));
+      const message = this.credentials.signer.seal(subject, body, traceHeaders(traces));
       // No message id: another agent could claim it first, and the server ignores repeats anyway.
-      await link.session.jetStream.publish(subject, data, { headers });
+      await store(link.session, message);
     };
     await persist(attempt, {
       signal,

@@ -11,7 +11,7 @@ import { subjects } from '../../contracts/subjects.ts';
 import { pause as pauseAll } from '../../services/approvals/controls.ts';
 import { pause as pauseTask } from '../../services/executor/task/control.ts';
 import { ensureMailbox } from '../../services/fleet/mailbox.ts';
-import { decodeCommit } from '../../services/runtime/log.ts';
+import { decodeCommit } from '../../services/runtime/commits.ts';
 import type { Runtime } from '../../services/runtime/runtime.ts';
 import { advance } from '../../services/runtime/writes.ts';
 import { mayRepeatAnEffect } from './repeats.ts';

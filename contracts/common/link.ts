@@ -21,6 +21,8 @@ export interface Session {
   jetStream: JetStreamClient;
   manager: JetStreamManager;
   ended: AbortSignal;
+  /** Where replies must go, for a client that may not listen everywhere. */
+  inboxPrefix?: string;
 }
 
 export interface LinkOptions {
@@ -152,11 +154,12 @@ export class Link {
 
   /** Connects, and resolves with the cause when that connection has ended. */
   private async holdSession(): Promise<unknown> {
+    const options = await this.options.connectOptions();
     const connection = await connect({
       timeout: REQUEST_TIMEOUT_MS,
       pingInterval: 5000,
       noAsyncTraces: true,
-      ...(await this.options.connectOptions()),
+      ...options,
       reconnect: false,
     });
     this.connection = connection;
@@ -166,7 +169,8 @@ export class Link {
       const timeout = REQUEST_TIMEOUT_MS;
       const manager = await jetstreamManager(connection, { timeout, checkAPI: false });
       const jetStream = jetstream(connection, { timeout });
-      const session = { connection, jetStream, manager, ended: ending.signal };
+      const { inboxPrefix } = options;
+      const session = { connection, jetStream, manager, ended: ending.signal, inboxPrefix };
       await this.options.prepare?.(session);
       if (this.closing.signal.aborted) return undefined;
       this.current = session;

@@ -1,10 +1,8 @@
-import { hash, timingSafeEqual } from 'node:crypto';
+import { timingSafeEqual } from 'node:crypto';
 
-function digest(text: string): Buffer {
-  return hash('sha256', text, 'buffer');
-}
-
-/** Compares in constant time. Hashing first hides the length too. */
+/** Compares in constant time. A text of another length takes as long, which hides the length too. */
 export function isSameSecret(given: string, expected: string): boolean {
-  return timingSafeEqual(digest(given), digest(expected));
+  const [givenBytes, expectedBytes] = [Buffer.from(given), Buffer.from(expected)];
+  const isSameLength = givenBytes.length === expectedBytes.length;
+  return timingSafeEqual(isSameLength ? givenBytes : expectedBytes, expectedBytes) && isSameLength;
 }

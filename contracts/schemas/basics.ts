@@ -109,12 +109,15 @@ export const SCOPES = [
 export const Scope = Choice(SCOPES);
 export type Scope = Type.Static<typeof Scope>;
 
-let lastFormatted = { epochMs: Number.NaN, text: '' };
+const REMEMBERED_TIMES = 64;
+const formatted = new Map<number, string>();
 
-/** Remembers its last answer, since one commit formats the same moment many times. */
+/** Remembers its last answers, since commits that follow each other format the same few moments. */
 export function isoTime(epochMs: number): string {
-  if (epochMs !== lastFormatted.epochMs) {
-    lastFormatted = { epochMs, text: new Date(epochMs).toISOString() };
-  }
-  return lastFormatted.text;
+  const known = formatted.get(epochMs);
+  if (known) return known;
+  if (formatted.size >= REMEMBERED_TIMES) formatted.clear();
+  const text = new Date(epochMs).toISOString();
+  formatted.set(epochMs, text);
+  return text;
 }

@@ -38,6 +38,8 @@ export interface Kind<State = unknown> {
   state: Type.TSchema;
   /** When the record next needs attention, if it has deadlines. */
   wakeAt?(state: State): string | null;
+  /** Readers in the writer's process get its own object, in which a field may be undefined. */
+  isShared?: boolean;
 }
 
 export function defineKind<Schema extends Type.TSchema>(

@@ -1,6 +1,6 @@
 import * as Type from 'typebox';
 import { Choice, ErrorBody, Id, Labels, Nullable, Scope, Time, TraceId } from './basics.ts';
-import { defineKind } from './commit.ts';
+import { defineKind, type Kind } from './commit.ts';
 import { AutonomyLevel } from './controls.ts';
 import { Sensitivity } from './event.ts';
 import { Step } from './step.ts';
@@ -87,7 +87,10 @@ export const Task = Type.Object({
 });
 export type Task = Type.Static<typeof Task>;
 
-export const TASK = defineKind('task', Task, (task) => task.next_wake_time);
+export const TASK: Kind<Task> = {
+  ...defineKind('task', Task, (task) => task.next_wake_time),
+  isShared: true,
+};
 
 export function hasEnded(task: Pick<Task, 'status'>): boolean {
   return task.status === 'succeeded' || task.status === 'failed' || task.status === 'canceled';

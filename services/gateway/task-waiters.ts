@@ -1,12 +1,11 @@
-import { RepublishHeaders } from '@nats-io/jetstream';
 import type { Msg } from '@nats-io/transport-node';
 import type { FastifyReply } from 'fastify';
 import { inBatches } from '../../contracts/common/in-batches.ts';
 import { atMost, persist } from '../../contracts/common/waiting.ts';
 import { describeError } from '../../contracts/errors.ts';
 import { hasEnded, TASK, type Task } from '../../contracts/schemas/task.ts';
-import { subjectParts, subjects } from '../../contracts/subjects.ts';
-import { decodeCommit } from '../runtime/log.ts';
+import { subjects } from '../../contracts/subjects.ts';
+import { decodeRepeat } from '../runtime/commits.ts';
 import type { Runtime } from '../runtime/runtime.ts';
 
 interface Version {
@@ -19,6 +18,7 @@ interface Waiter {
   release(): void;
 }
 
+const REPEAT_PREFIX = subjects.committedTask('');
 const LOADS_AT_ONCE = 64;
 const LAST_LOOK_MS = 1000;
 
@@ -88,7 +88,7 @@ export class TaskWaiters {
         await atMost(LAST_LOOK_MS, this.load(id).catch(Boolean));
       }
       if (!latest.state) return obtained;
-      return { ...obtained, state: latest.state, revision: latest.revision };
+      return Object.assign({}, obtained, { state: latest.state, revision: latest.revision });
     } finally {
       clearTimeout(timer);
       waiters.delete(waiter);
@@ -97,12 +97,11 @@ export class TaskWaiters {
   }
 
   private hear(message: Msg): void {
-    const id = subjectParts(message.subject)[2] ?? '';
+    const id = message.subject.slice(REPEAT_PREFIX.length);
     if (!this.waiters.has(id)) return;
     const subject = subjects.log(TASK.name, id);
-    const seq = Number(message.headers?.get(RepublishHeaders.Sequence));
     try {
-      this.tell(id, decodeCommit(TASK, { subject, seq, data: message.data }));
+      this.tell(id, decodeRepeat(TASK, subject, message.data));
     } catch (error) {
       this.runtime.logger.warn({ subject, reason: describeError(error) }, 'passed over a commit');
     }

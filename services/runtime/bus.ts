@@ -1,10 +1,8 @@
 import { type ConsumerConfig, type ConsumerInfo, JetStreamApiError } from '@nats-io/jetstream';
-import { headers, type MsgHdrs } from '@nats-io/transport-node';
 import { Link, type Session } from '../../contracts/common/link.ts';
 import type { Logger } from '../../contracts/common/logging.ts';
 import { type BusTrust, busTls } from '../../contracts/common/tls.ts';
 import { newId } from '../../contracts/ids.ts';
-import { TRACE_HEADER } from '../../contracts/messages.ts';
 import { type Account, RESTORE_MARK, SERVICE_USERS, STREAMS } from '../../contracts/topology.ts';
 import type { Keys } from './keys.ts';
 import type { SharedConfig } from './settings.ts';
@@ -12,16 +10,9 @@ import type { SharedConfig } from './settings.ts';
 const DEFAULT_SERVER = 'nats://127.0.0.1:4222';
 const STREAM_EXISTS = 10058;
 const CONSUMER_DIFFERS = 10148;
-const MAX_TRACES_PER_HEADER = 20;
 
 export function isApiError(error: unknown, ...codes: number[]): boolean {
   return error instanceof JetStreamApiError && codes.includes(error.code);
-}
-
-export function traceHeaders(...traceIds: string[]): MsgHdrs {
-  const result = headers();
-  result.set(TRACE_HEADER, [...new Set(traceIds)].slice(0, MAX_TRACES_PER_HEADER).join(','));
-  return result;
 }
 
 /** `?wait` listens to these repeats, which a log from an early release does not make. */

@@ -1,14 +1,16 @@
+import { PubHeaders } from '@nats-io/jetstream';
 import { Gatherer } from '../../contracts/common/gatherer.ts';
 import type { Link } from '../../contracts/common/link.ts';
 import type { Logger } from '../../contracts/common/logging.ts';
+import { store } from '../../contracts/common/request.ts';
 import { persist } from '../../contracts/common/waiting.ts';
+import { traceHeaders } from '../../contracts/headers.ts';
 import { newId } from '../../contracts/ids.ts';
 import { encodeMessage } from '../../contracts/messages.ts';
 import { FACT_KIND, type Fact, type LoneFact } from '../../contracts/schemas/audit.ts';
 import { isoTime } from '../../contracts/schemas/basics.ts';
 import type { Cause } from '../../contracts/schemas/commit.ts';
 import { subjects } from '../../contracts/subjects.ts';
-import { traceHeaders } from './bus.ts';
 import type { Scrubber } from './scrubbing/scrubber.ts';
 
 type Origin = Pick<Cause, 'actor' | 'trace_id'>;
@@ -66,11 +68,12 @@ export class Facts {
 
   private async publish(given: LoneFact[], batchId: string): Promise<void> {
     const facts = await this.scrubber.scrubFacts(given);
-    await this.link.use(({ jetStream }) =>
-      jetStream.publish(subjects.log(FACT_KIND, this.service), encodeMessage({ facts }), {
-        msgID: batchId,
-        headers: traceHeaders(...facts.map((fact) => fact.trace_id)),
-      }),
-    );
+    const traces = facts.map((fact) => fact.trace_id);
+    const message = {
+      subject: subjects.log(FACT_KIND, this.service),
+      data: encodeMessage({ facts }),
+      headers: traceHeaders(traces, { [PubHeaders.MsgIdHdr]: batchId }),
+    };
+    await this.link.use((session) => store(session, message));
   }
 }

@@ -1,17 +1,9 @@
-import {
-  type ApiError,
-  JetStreamApiCodes,
-  JetStreamApiError,
-  PubHeaders,
-} from '@nats-io/jetstream';
-import { LRUCache } from 'lru-cache';
-import { type Link, REQUEST_TIMEOUT_MS } from '../../contracts/common/link.ts';
+import { JetStreamApiCodes, PubHeaders } from '@nats-io/jetstream';
+import type { Link } from '../../contracts/common/link.ts';
+import { readReply, request } from '../../contracts/common/request.ts';
 import { SignalboxError } from '../../contracts/errors.ts';
-import { checkMessage, decodeMessage } from '../../contracts/messages.ts';
-import { Commit, type Kind, type Stored } from '../../contracts/schemas/commit.ts';
-import { subjects } from '../../contracts/subjects.ts';
-import { isApiError, traceHeaders } from './bus.ts';
-import { request } from './request.ts';
+import { traceHeaders } from '../../contracts/headers.ts';
+import { isApiError } from './bus.ts';
 
 /** The part of a stored bus message that handlers need. */
 export interface BusMessage {
@@ -27,6 +19,12 @@ const HEADER_ALLOWANCE_BYTES = 4096;
 /** Kept free in a record that is still open, so that the commit which ends it always fits. */
 const ROOM_TO_END_BYTES = 16 * 1024;
 
+const GET_MESSAGE = '$JS.API.STREAM.MSG.GET.LOG';
+
+interface Found {
+  message: { subject: string; seq: number; data?: string };
+}
+
 interface Write {
   subject: string;
   data: Uint8Array;
@@ -35,38 +33,19 @@ interface Write {
   mustLeaveRoom?: boolean;
 }
 
-function parseCommit<State>(kind: Kind<State>, message: BusMessage): Stored<State> {
-  const commit = decodeMessage(Commit, message.data);
-  if (message.subject !== subjects.log(commit.kind, commit.id)) {
-    throw new SignalboxError('message.malformed', 'the commit does not belong on its subject');
-  }
-  checkMessage(kind.state, commit.state, 'state');
-  return Object.assign(commit as Commit<State>, { sequence: message.seq });
-}
-
-/** One process reads each commit several times, and under `up` for several services. */
-const recent = new LRUCache<number, { data: Uint8Array; stored: Stored }>({
-  max: 512,
-  maxSize: 4_000_000,
-  sizeCalculation: ({ data }) => data.length,
-});
-
-/** The commit may be shared with other readers, so it must not be changed. */
-export function decodeCommit<State>(kind: Kind<State>, message: BusMessage): Stored<State> {
-  const { seq, data } = message;
-  const known = recent.get(seq);
-  if (known && Buffer.compare(known.data, data) === 0) return known.stored as Stored<State>;
-  const stored = parseCommit(kind, message);
-  recent.set(seq, { data, stored });
-  return stored;
-}
-
 /** The last message on a subject, which may hold wildcards. The leader answers. */
-export async function readLast(link: Link, subject: string): Promise<BusMessage | undefined> {
-  const message = await link.use(({ manager }) =>
-    manager.streams.getMessage('LOG', { last_by_subj: subject }),
-  );
-  return message ?? undefined;
+export function readLast(link: Link, subject: string): Promise<BusMessage | undefined> {
+  return link.use(async (session) => {
+    const data = Buffer.from(JSON.stringify({ last_by_subj: subject }));
+    const reply = await request(session, { subject: GET_MESSAGE, data });
+    const found = readReply<Found>(reply, [JetStreamApiCodes.NoMessageFound])?.message;
+    if (!found) return undefined;
+    return {
+      subject: found.subject,
+      seq: found.seq,
+      data: Buffer.from(found.data ?? '', 'base64'),
+    };
+  });
 }
 
 /**
@@ -104,19 +83,12 @@ export function append(link: Link, write: Write): Promise<number | undefined> {
       const message = `the record would have ${data.length} bytes; the bus takes ${limit}`;
       throw new SignalboxError('request.too_large', message);
     }
-    const headers = traceHeaders(write.traceId);
-    headers.set(PubHeaders.ExpectedLastSubjectSequenceHdr, String(write.expected));
-    const reply = await request(session, {
-      subject,
-      data,
-      headers,
-      timeoutMs: REQUEST_TIMEOUT_MS,
-      isWrite: true,
+    const headers = traceHeaders(write.traceId, {
+      [PubHeaders.ExpectedLastSubjectSequenceHdr]: String(write.expected),
     });
-    const { seq, error } = reply.json<{ seq?: number; error?: ApiError }>();
-    if (error && LOST_RACE.includes(error.err_code)) return undefined;
-    if (error) throw new JetStreamApiError(error);
-    if (!seq) throw new Error('its reply named no sequence');
-    return seq;
+    const reply = await request(session, { subject, data, headers, isWrite: true });
+    const confirmation = readReply<{ seq?: number }>(reply, LOST_RACE);
+    if (confirmation && !confirmation.seq) throw new Error('its reply named no sequence');
+    return confirmation?.seq;
   });
 }

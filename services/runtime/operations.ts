@@ -2,7 +2,9 @@ import type { Msg } from '@nats-io/transport-node';
 import type { Static, TSchema } from 'typebox';
 import type { Link } from '../../contracts/common/link.ts';
 import { type Logger, millisecondsSince } from '../../contracts/common/logging.ts';
+import { NoReply, request } from '../../contracts/common/request.ts';
 import { errorBody, SignalboxError } from '../../contracts/errors.ts';
+import { traceHeaders } from '../../contracts/headers.ts';
 import { checkMessage, decodeMessage, encodeMessage } from '../../contracts/messages.ts';
 import {
   type Caller,
@@ -12,10 +14,8 @@ import {
 } from '../../contracts/operations/operation.ts';
 import { subjects } from '../../contracts/subjects.ts';
 import { validate } from '../../contracts/validate.ts';
-import { traceHeaders } from './bus.ts';
 import type { Lifetime } from './lifetime.ts';
 import { operationSeconds } from './metrics.ts';
-import { NoReply, request } from './request.ts';
 import type { Silence } from './silence.ts';
 
 export type Answer<Input extends TSchema, Output extends TSchema> = (

@@ -5,12 +5,13 @@ import { encodeMessage } from '../../contracts/messages.ts';
 import { FACT_KIND } from '../../contracts/schemas/audit.ts';
 import { isoTime } from '../../contracts/schemas/basics.ts';
 import type { Cause, Commit, Kind, Stored } from '../../contracts/schemas/commit.ts';
-import { subjectParts, subjects } from '../../contracts/subjects.ts';
+import { subjects } from '../../contracts/subjects.ts';
 import { findProblem } from '../../contracts/validate.ts';
 import { confirmAbsent } from './absence.ts';
+import { decodeCommit, shareCommit } from './commits.ts';
 import type { Decision } from './decision.ts';
 import type { Facts } from './facts.ts';
-import { append, type BusMessage, decodeCommit, readLastSince } from './log.ts';
+import { append, type BusMessage, readLastSince } from './log.ts';
 import { RecordCache } from './record-cache.ts';
 import type { Scrubber } from './scrubbing/scrubber.ts';
 import { Turns } from './turns.ts';
@@ -76,9 +77,9 @@ export class Records<State> {
   }
 
   decode(message: BusMessage): Stored<State> {
-    const known = this.cache.get(subjectParts(message.subject)[2] ?? '');
-    if (known?.sequence === message.seq) return known;
-    return this.cache.remember(decodeCommit(this.kind, message), message.data.length);
+    const stored = decodeCommit(this.kind, message);
+    if (this.cache.get(stored.id) === stored) return stored;
+    return this.cache.remember(stored, message.data.length);
   }
 
   /** Hears of the commits that this very process makes. A crash can skip it. */
@@ -152,6 +153,7 @@ export class Records<State> {
     const subject = subjects.log(next.kind, next.id);
     const data = encodeMessage(next);
     this.checkReadable(next.state);
+    if (this.kind.isShared) shareCommit(subject, data, next);
     const mustLeaveRoom = expected === 0 || Boolean(this.kind.wakeAt?.(next.state));
     const write = { subject, data, traceId: next.trace_id, expected, mustLeaveRoom };
     const sequence = await append(this.link, write);

@@ -1,9 +1,10 @@
 import type { Link } from '../../contracts/common/link.ts';
+import { store } from '../../contracts/common/request.ts';
+import { traceHeaders } from '../../contracts/headers.ts';
 import { encodeMessage } from '../../contracts/messages.ts';
 import type { Stored } from '../../contracts/schemas/commit.ts';
 import type { Timer } from '../../contracts/schemas/service-messages.ts';
 import { subjectParts, subjects } from '../../contracts/subjects.ts';
-import { traceHeaders } from './bus.ts';
 import type { Records } from './records.ts';
 
 /**
@@ -19,6 +20,7 @@ export class Timers {
 
   /** Sees to it that the record is woken when this commit says. Call it from a reaction. */
   async keep<State>(records: Records<State>, stored: Stored<State>): Promise<void> {
+    if (records.cache.hasNewer(stored)) return;
     const { kind, id, trace_id } = stored;
     const dueAt = records.kind.wakeAt?.(stored.state);
     if (!dueAt) {
@@ -33,14 +35,14 @@ export class Timers {
   }
 
   private async set(kind: string, timer: Timer): Promise<void> {
-    const headers = traceHeaders(timer.trace_id);
-    headers.set('Nats-Schedule', `@at ${timer.due_at}`);
-    headers.set('Nats-Schedule-Target', subjects.timerDue(kind, timer.id));
+    const headers = traceHeaders(timer.trace_id, {
+      'Nats-Schedule': `@at ${timer.due_at}`,
+      'Nats-Schedule-Target': subjects.timerDue(kind, timer.id),
+    });
     // The time is in the subject, so that a slow replica cannot replace a timer with an older one.
     const subject = subjects.timerSet(kind, timer.id, Date.parse(timer.due_at));
-    await this.link.use(({ jetStream }) =>
-      jetStream.publish(subject, encodeMessage(timer), { headers }),
-    );
+    const data = encodeMessage(timer);
+    await this.link.use((session) => store(session, { subject, data, headers }));
   }
 
   /** The records of a kind that have a timer, set or due. */

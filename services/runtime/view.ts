@@ -1,7 +1,7 @@
 import type { Kind, Stored } from '../../contracts/schemas/commit.ts';
 import { subjects } from '../../contracts/subjects.ts';
+import { decodeCommit } from './commits.ts';
 import { Follower } from './follower.ts';
-import { decodeCommit } from './log.ts';
 
 /** Every record of a kind that has few, such as agents or rules, held in memory. */
 export class View<State> {

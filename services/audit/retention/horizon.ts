@@ -2,7 +2,8 @@ import type { Link } from '../../../contracts/common/link.ts';
 import { DECISION } from '../../../contracts/schemas/decision.ts';
 import { COUNTED_THROUGH } from '../../../contracts/schemas/rule-activity.ts';
 import { subjects } from '../../../contracts/subjects.ts';
-import { decodeCommit, readLast } from '../../runtime/log.ts';
+import { decodeCommit } from '../../runtime/commits.ts';
+import { readLast } from '../../runtime/log.ts';
 import { describeLog } from '../../runtime/trail/statements.ts';
 
 /** Someone who reads a part of the log, and is done with it up to a sequence. */

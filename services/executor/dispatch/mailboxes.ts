@@ -1,9 +1,10 @@
 import { Gatherer } from '../../../contracts/common/gatherer.ts';
 import type { Link } from '../../../contracts/common/link.ts';
+import { store } from '../../../contracts/common/request.ts';
+import { traceHeaders } from '../../../contracts/headers.ts';
 import type { Order } from '../../../contracts/schemas/orders.ts';
 import { Signer } from '../../../contracts/signing.ts';
 import { subjects } from '../../../contracts/subjects.ts';
-import { traceHeaders } from '../../runtime/bus.ts';
 
 const BATCH = { maxItems: 256, maxBytes: 256 * 1024, spacingMs: 10 };
 
@@ -33,11 +34,11 @@ export class Mailboxes {
   }
 
   private async send(agentId: string, orders: Order[]): Promise<void> {
-    const { subject, data, headers } = this.signer.seal(
+    const message = this.signer.seal(
       subjects.agentCommands(agentId),
       { agent_id: agentId, orders },
-      traceHeaders(...orders.map((order) => order.trace_id)),
+      traceHeaders(orders.map((order) => order.trace_id)),
     );
-    await this.link.use(({ jetStream }) => jetStream.publish(subject, data, { headers }));
+    await this.link.use((session) => store(session, message));
   }
 }

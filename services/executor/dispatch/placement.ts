@@ -39,7 +39,7 @@ export class Placement {
 
   /** An agent for a new step, unless others are waiting ahead of it. Saves the step a commit. */
   offer(need: Need): { worker: Worker; release(): void } | undefined {
-    if (this.work.board.lanes.has(laneOf({ ...need, runsOn: 'agent' }))) return undefined;
+    if (this.work.board.lanes.has(laneOf({ runsOn: 'agent', ...need }))) return undefined;
     const worker = this.findWorker(need);
     return worker && { worker, release: this.take(worker) };
   }

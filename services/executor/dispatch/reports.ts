@@ -41,7 +41,7 @@ export async function applyReport(
     const known = work.tasks.peek(task_id) ?? (await work.tasks.load(task_id));
     const step = known?.state.steps.find((each) => each.step_id === step_id);
     if (!step) return;
-    const source = { ...origin, what: `a result of ${step.tool}` };
+    const source = { what: `a result of ${step.tool}`, ...origin };
     const tool = tools.find(step.tool);
     const outcome = await checkOutcome(engine, report.outcome, tool, revealed, source);
     const result = { ...report, outcome };

@@ -26,13 +26,13 @@ function startCommand(
   const tool = COMMAND_TOOLS[request.type];
   const agent = request.agentId ?? undefined;
   const steps = [{ tool, input: request.payload, agent }];
-  const order = { ...askedBy(caller), task_id, priority: request.priority, steps };
-  return startTask(engine, { ...order, origin: 'command' }, creation, {
+  const order = { task_id, priority: request.priority, steps, ...askedBy(caller) };
+  return startTask(engine, { origin: 'command', ...order }, creation, {
     type: 'operator.action.create_command',
     outcome: 'success',
     summary: `Submitted ${request.type}`,
     tool_name: tool,
-    refs: { task_id, agent_id: agent },
+    refs: agent ? { task_id, agent_id: agent } : { task_id },
   });
 }
 

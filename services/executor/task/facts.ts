@@ -6,6 +6,16 @@ export function describeWorker(worker: Worker | undefined): string {
   return !worker || worker.kind === 'server' ? 'the server' : `agent ${worker.id}`;
 }
 
+function refsOf(task: Task, step: Step): NonNullable<Fact['refs']> {
+  const refs: Fact['refs'] = { task_id: task.task_id, step_id: step.step_id };
+  const agentId = step.agent_id ?? step.agent;
+  if (step.attempt > 0) refs.tool_call_id = `${step.step_id}-${step.attempt}`;
+  if (agentId) refs.agent_id = agentId;
+  if (task.trigger_event_id) refs.event_id = task.trigger_event_id;
+  if (step.approval) refs.approval_id = step.approval.approval_id;
+  return refs;
+}
+
 export function stepFact(
   task: Task,
   step: Step,
@@ -23,15 +33,7 @@ export function stepFact(
     risk_level: step.action?.risk,
     autonomy_level: task.autonomy_level_at_start,
     ...extras,
-    refs: {
-      event_id: task.trigger_event_id ?? undefined,
-      task_id: task.task_id,
-      step_id: step.step_id,
-      tool_call_id: step.attempt > 0 ? `${step.step_id}-${step.attempt}` : undefined,
-      approval_id: step.approval?.approval_id,
-      agent_id: step.agent_id ?? step.agent ?? undefined,
-      ...extras.refs,
-    },
+    refs: Object.assign(refsOf(task, step), extras.refs),
   };
 }
 

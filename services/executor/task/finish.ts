@@ -22,9 +22,10 @@ export function succeed(
   ...why: Fact[]
 ): Decision<Task> {
   // A filled-in input can be large, and can be made again from the outputs.
-  const action = step.action && { ...step.action, input: undefined };
+  const action =
+    step.action?.input === undefined ? step.action : { ...step.action, input: undefined };
   const ended_at = isoTime(now);
-  const change = { ...output, status: 'succeeded', action, error: null, ended_at } as const;
+  const change = { status: 'succeeded', action, error: null, ended_at, ...output } as const;
   const completed = ifStepsAreAudited(task, () =>
     stepFact(task, step, 'task.step_completed', 'success', `Step ${step.name} completed`),
   );

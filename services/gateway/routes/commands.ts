@@ -36,7 +36,7 @@ export const commandRoutes = [
       const written = await gateway.waiters.hold(commandId, query.wait, reply, () =>
         gateway.runtime.operations.call(CREATE_COMMAND, body, caller),
       );
-      const task = created(reply, { ...written, state: written.state });
+      const task = created(reply, { state: undefined, ...written });
       if (query.wait === undefined || !task) return { commandId };
       // The command is stored, so a result that cannot be read just now must not fail the reply.
       const state = await withOutputs(gateway, task).then(commandState, () => undefined);

@@ -1,8 +1,8 @@
 import { ASSIGNMENT } from '../../../contracts/schemas/assignment.ts';
 import { EVENT } from '../../../contracts/schemas/event.ts';
 import { subjects } from '../../../contracts/subjects.ts';
+import { decodeCommit } from '../../runtime/commits.ts';
 import { Follower } from '../../runtime/follower.ts';
-import { decodeCommit } from '../../runtime/log.ts';
 import type { Runtime } from '../../runtime/runtime.ts';
 import { loadWholeEvent } from '../../runtime/whole-event.ts';
 import { advance } from '../../runtime/writes.ts';

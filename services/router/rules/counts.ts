@@ -9,9 +9,9 @@ import {
   type RuleCounts,
 } from '../../../contracts/schemas/rule-activity.ts';
 import { subjects } from '../../../contracts/subjects.ts';
+import { decodeCommit } from '../../runtime/commits.ts';
 import { commit, type Decision, nothing } from '../../runtime/decision.ts';
 import { Follower } from '../../runtime/follower.ts';
-import { decodeCommit } from '../../runtime/log.ts';
 import type { Runtime } from '../../runtime/runtime.ts';
 
 const COUNT_EVERY_MS = 5000;

@@ -5,7 +5,8 @@ import { decodeMessage } from '../../../contracts/messages.ts';
 import { type AuditEvent, FACT_KIND, FactBatch } from '../../../contracts/schemas/audit.ts';
 import { Commit } from '../../../contracts/schemas/commit.ts';
 import { subjectParts } from '../../../contracts/subjects.ts';
-import { type BusMessage, decodeCommit } from '../log.ts';
+import { decodeCommit } from '../commits.ts';
+import type { BusMessage } from '../log.ts';
 
 export const KINDS_BY_NAME = new Map(KINDS.map((kind) => [kind.name, kind]));
 

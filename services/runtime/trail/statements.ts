@@ -11,8 +11,9 @@ import {
 import type { Kind, Stored } from '../../../contracts/schemas/commit.ts';
 import { Signer, Verifier } from '../../../contracts/signing.ts';
 import { subjects } from '../../../contracts/subjects.ts';
+import { decodeCommit } from '../commits.ts';
 import type { Keys } from '../keys.ts';
-import { type BusMessage, decodeCommit, readLast } from '../log.ts';
+import { type BusMessage, readLast } from '../log.ts';
 
 type Accept = (statement: Statement) => boolean;
 

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { after, before, test } from 'node:test';
-import { request, WRITES_AT_ONCE } from '../../../services/runtime/request.ts';
+import { request, WRITES_AT_ONCE } from '../../../contracts/common/request.ts';
 import type { Runtime } from '../../../services/runtime/runtime.ts';
 import { eventually } from '../../support/eventually.ts';
 import { startNats, type TestNats } from '../../support/nats.ts';

@@ -1,11 +1,12 @@
+import { type ApiError, JetStreamApiError } from '@nats-io/jetstream';
 import { createInbox, type Msg, type MsgHdrs } from '@nats-io/transport-node';
-import type { Session } from '../../contracts/common/link.ts';
+import { REQUEST_TIMEOUT_MS, type Session } from './link.ts';
 
 export interface Request {
   subject: string;
   data: Uint8Array;
   headers?: MsgHdrs;
-  timeoutMs: number;
+  timeoutMs?: number;
   /** Writes to a stream wait their turn here, which counts towards their time. */
   isWrite?: boolean;
 }
@@ -32,13 +33,14 @@ const NO_RESPONDERS = 503;
 
 /** The requests of one session that await their reply. */
 class Inbox {
-  private readonly prefix = `${createInbox()}.`;
+  private readonly prefix: string;
   private readonly pending = new Map<string, Pending>();
   private readonly writing = new Set<string>();
   private readonly held = new Map<string, Request>();
   private count = 0;
 
   constructor(private readonly session: Session) {
+    this.prefix = `${createInbox(session.inboxPrefix)}.`;
     session.connection.subscribe(`${this.prefix}*`, {
       callback: (error, reply) => (error ? undefined : this.receive(reply)),
     });
@@ -53,7 +55,7 @@ class Inbox {
     return new Promise((resolve, reject) => {
       const reply = `${this.prefix}${++this.count}`;
       const timeUp = (): void => this.take(reply)?.reject(new NoReply('timeout'));
-      const timer = setTimeout(timeUp, request.timeoutMs);
+      const timer = setTimeout(timeUp, request.timeoutMs ?? REQUEST_TIMEOUT_MS);
       this.pending.set(reply, { resolve, reject, timer });
       if (request.isWrite && this.writing.size >= WRITES_AT_ONCE) this.held.set(reply, request);
       else this.send(reply, request);
@@ -104,4 +106,18 @@ export function request(session: Session, message: Request): Promise<Msg> {
   const inbox = inboxes.get(session) ?? new Inbox(session);
   inboxes.set(session, inbox);
   return inbox.ask(message);
+}
+
+/** Reads JetStream's reply to a request, and throws its refusal. `expected` ones give undefined. */
+export function readReply<Body>(reply: Msg, expected: number[] = []): Body | undefined {
+  const body = reply.json<Body & { error?: ApiError }>();
+  if (!body.error) return body;
+  if (expected.includes(body.error.err_code)) return undefined;
+  throw new JetStreamApiError(body.error);
+}
+
+/** Resolves once a stream has stored the message. */
+export async function store(session: Session, message: Request): Promise<void> {
+  const confirmation = readReply<{ seq?: number }>(await request(session, message));
+  if (!confirmation?.seq) throw new Error('its reply named no sequence');
 }
