@@ -7,6 +7,7 @@ import {
 import type { Link, Session } from '../../contracts/common/link.ts';
 import type { Logger } from '../../contracts/common/logging.ts';
 import { SeenMessages } from '../../contracts/common/seen-messages.ts';
+import { TrailingAck } from '../../contracts/common/trailing-ack.ts';
 import { backoffMs, pause } from '../../contracts/common/waiting.ts';
 import { describeError, SignalboxError } from '../../contracts/errors.ts';
 import type { Order } from '../../contracts/schemas/orders.ts';
@@ -37,9 +38,11 @@ const NOT_FOUND_CODES: number[] = [
 /** Pulls this agent's orders until `signal` aborts. Only the server may create the consumer. */
 export class Mailbox {
   private readonly seen = new SeenMessages();
+  private readonly acks: TrailingAck;
   private messages: ConsumerMessages | undefined;
 
   constructor(private readonly options: MailboxOptions) {
+    this.acks = new TrailingAck(options.signal);
     options.signal.addEventListener('abort', () => this.messages?.stop());
     options.link.onSession((session) => void this.pullThroughout(session));
   }
@@ -99,7 +102,7 @@ export class Mailbox {
     if (signal.aborted || !canTake(orders)) return message.nak(PUT_BACK_MS);
     await receive(orders);
     if (refusal) this.refuse(message, refusal);
-    else message.ack();
+    else this.acks.ack(message);
   }
 
   /** The bus passes the reason on to the server, which audits it. */

@@ -10,6 +10,8 @@ export interface GathererOptions<Item, Result> {
   lingerMs?: number;
   /** After a large batch, the next begins no sooner than this: a busy sender then sends less often. */
   spacingMs?: number;
+  /** How many items make a batch large. */
+  largeFrom?: number;
 }
 
 interface Waiting<Item, Result> {
@@ -51,12 +53,13 @@ export class Gatherer<Item, Result = void> {
     // Lets the caller's other items of this same tick join the first batch.
     await undefined;
     const { lingerMs = 0, spacingMs = 0, maxItems = Number.POSITIVE_INFINITY } = this.options;
+    const { largeFrom = LARGE_BATCH } = this.options;
     while (this.queue.length > 0) {
       const waitMs = Math.max(lingerMs, Math.ceil(this.nextSendAt - performance.now()));
       if (waitMs > 0 && this.queue.length < maxItems) await pause(waitMs);
       const batch = this.queue.splice(0, this.batchLength(maxItems));
       // What was left behind had no room in the batch, so waiting would gather nothing more.
-      const isSpaced = batch.length >= LARGE_BATCH && this.queue.length === 0;
+      const isSpaced = batch.length >= largeFrom && this.queue.length === 0;
       this.nextSendAt = isSpaced ? performance.now() + spacingMs : 0;
       try {
         const result = await this.options.send(batch.map((waiting) => waiting.item));

@@ -9,6 +9,8 @@ export interface Request {
   timeoutMs?: number;
   /** Writes to a stream wait their turn here, which counts towards their time. */
   isWrite?: boolean;
+  /** On a busy connection it leaves at the end of this turn of the event loop, with the others. */
+  canWait?: boolean;
 }
 
 interface Pending {
@@ -37,6 +39,7 @@ class Inbox {
   private readonly pending = new Map<string, Pending>();
   private readonly writing = new Set<string>();
   private readonly held = new Map<string, Request>();
+  private readonly gathered = new Map<string, Request>();
   private count = 0;
 
   constructor(private readonly session: Session) {
@@ -58,7 +61,17 @@ class Inbox {
       const timer = setTimeout(timeUp, request.timeoutMs ?? REQUEST_TIMEOUT_MS);
       this.pending.set(reply, { resolve, reject, timer });
       if (request.isWrite && this.writing.size >= WRITES_AT_ONCE) this.held.set(reply, request);
+      else if (request.canWait && this.pending.size > 1) this.gather(reply, request);
       else this.send(reply, request);
+    });
+  }
+
+  private gather(reply: string, request: Request): void {
+    this.gathered.set(reply, request);
+    if (this.gathered.size > 1) return;
+    setImmediate(() => {
+      for (const [reply, request] of this.gathered) this.send(reply, request);
+      this.gathered.clear();
     });
   }
 
@@ -83,6 +96,7 @@ class Inbox {
     this.pending.delete(reply);
     clearTimeout(pending?.timer);
     this.held.delete(reply);
+    this.gathered.delete(reply);
     if (this.writing.delete(reply)) this.sendNextHeld();
     return pending;
   }

@@ -30,7 +30,13 @@ interface Item extends Changes {
 }
 
 /** Lists may trail by a second, and fewer, larger batches leave more processor for commands. */
-const BATCH = { maxItems: 500, maxBytes: 4 * 1024 * 1024, lingerMs: 40, spacingMs: 150 };
+const BATCH = {
+  maxItems: 1000,
+  maxBytes: 4 * 1024 * 1024,
+  lingerMs: 40,
+  spacingMs: 400,
+  largeFrom: 24,
+};
 
 /** A restored log uses sequences a second time, so what a store has from before that is dropped. */
 async function findPlace(

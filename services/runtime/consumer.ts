@@ -1,6 +1,7 @@
 import { AckPolicy, type ConsumerMessages, type JsMsg } from '@nats-io/jetstream';
 import type { Link, Session } from '../../contracts/common/link.ts';
 import type { Logger } from '../../contracts/common/logging.ts';
+import { TrailingAck } from '../../contracts/common/trailing-ack.ts';
 import { persist } from '../../contracts/common/waiting.ts';
 import { describeError, hasCode, SignalboxError } from '../../contracts/errors.ts';
 import { TRACE_HEADER } from '../../contracts/messages.ts';
@@ -53,12 +54,14 @@ export async function holdOpen(
 /** A durable consumer. It is made again whenever it is lost, and reconnects for ever. */
 export class Consumer {
   private readonly inHand = new Map<number, JsMsg>();
+  private readonly trailing: TrailingAck | undefined;
 
   constructor(
     private readonly context: ConsumerContext,
     private readonly options: ConsumerOptions,
   ) {
     const { lifetime } = context;
+    if (options.stream === 'REPORTS') this.trailing = new TrailingAck(lifetime.signal);
     lifetime.readyAfter(
       new Promise<void>((attached) =>
         lifetime.keepRunning(options.name, () => this.pull(attached)),
@@ -110,7 +113,9 @@ export class Consumer {
         if (signal.aborted) throw error;
         return persist(() => deadLetters.store(this.options, message, error), { signal });
       });
-      this.tell(() => this.inHand.get(message.seq)?.ack());
+      const newest = this.inHand.get(message.seq) ?? message;
+      if (this.trailing) this.trailing.ack(newest);
+      else this.tell(() => newest.ack());
     } finally {
       this.inHand.delete(message.seq);
     }

@@ -24,9 +24,13 @@ export class Lifetime {
 
   /** Lets `work` go on in the background. A failure is logged, and stopping waits for it. */
   track(operation: string, work: Promise<unknown>): void {
-    const tracked = work
-      .catch((error: unknown) => this.logFailure(operation, error))
-      .finally(() => this.inProgress.delete(tracked));
+    const tracked: Promise<unknown> = work.then(
+      () => this.inProgress.delete(tracked),
+      (error: unknown) => {
+        this.inProgress.delete(tracked);
+        this.logFailure(operation, error);
+      },
+    );
     this.inProgress.add(tracked);
   }
 

@@ -49,7 +49,13 @@ export class Operations {
       }
       const subject = subjects.api(service, verb);
       const headers = traceHeaders(caller.trace_id);
-      const asking = request(session, { subject, data, headers, timeoutMs: REPLY_TIMEOUT_MS });
+      const asking = request(session, {
+        subject,
+        data,
+        headers,
+        timeoutMs: REPLY_TIMEOUT_MS,
+        canWait: true,
+      });
       return asking.catch((error: unknown) => {
         if (!(error instanceof NoReply)) throw error;
         const problem = error.reason === 'timeout' ? 'did not answer in time' : 'is not running';
