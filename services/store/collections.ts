@@ -3,13 +3,15 @@ export interface Collection {
   version: number;
   /** What lists can filter by. Each has an index. */
   fields: Record<string, 'text' | 'number'>;
+  /** Fields that MongoDB keeps in another's index, to filter by both without reading the rows. */
+  alongside?: Record<string, string[]>;
   /** Speeds up search. Only for rows that are written once, in the order of their positions. */
   isSketched?: boolean;
 }
 
 export const COLLECTIONS = {
   audit: {
-    version: 2,
+    version: 3,
     fields: {
       trace_id: 'text',
       task_id: 'text',
@@ -20,6 +22,7 @@ export const COLLECTIONS = {
       subsystem: 'text',
       time: 'number',
     },
+    alongside: { agent_id: ['outcome', 'type'] },
     isSketched: true,
   },
   // Apart from `audit`, so that ordinary queries never have to step over one row per request.

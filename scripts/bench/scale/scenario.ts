@@ -7,7 +7,7 @@ export const SIZES = {
   processes: 4,
   /** lists: audit entries in the larger store, and how often each query is timed. */
   entries: 1_000_000,
-  rounds: 60,
+  rounds: 300,
   /** rules: rules in the larger set, and events in each run. */
   rules: 1000,
   events: 3000,

@@ -52,11 +52,13 @@ async function swap(database: Db, previous: State | null, next: State): Promise<
 }
 
 async function createIndexes(view: View, collections: Collections, name: string): Promise<void> {
+  const keptWith = (field: string): Record<string, 1> =>
+    Object.fromEntries(collections[name]?.alongside?.[field]?.map((other) => [other, 1]) ?? []);
   await rowsOf(view, name).createIndexes([
     { name: POSITION_INDEX, key: { _position: 1 } },
     ...Object.keys(declaredFields(collections, name)).map((field) => ({
       name: indexName(field),
-      key: { [field]: 1, _position: 1 },
+      key: { [field]: 1, _position: 1, ...keptWith(field) },
       partialFilterExpression: { [field]: { $exists: true } },
     })),
   ]);

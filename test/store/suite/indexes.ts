@@ -10,6 +10,7 @@ const ROWS = numbers(1, 6000).map((number) =>
     fields: {
       trace_id: `trace-${Math.floor(number / 4)}`,
       type: `type-${number % 3}`,
+      agent_id: number <= 900 ? 'web-1' : undefined,
       outcome: number % 500 === 0 ? 'failure' : 'success',
       // One clock was wrong, so times do not follow positions.
       time: number === 2500 ? 5500 : number,
@@ -58,6 +59,12 @@ export function indexTests(newPlace: () => Place, kind: Store['kind']) {
     assert.equal((await plan({ type: 'type-0', trace_id: 'trace-9' })).index, 'trace_id');
     assert.equal((await plan({ type: 'type-0', outcome: 'failure' })).index, 'outcome');
     assert.equal((await plan({ outcome: 'success', type: 'type-0' })).index, 'type');
+  });
+
+  it('finds entries of one type on one agent, and MongoDB reads no others', async () => {
+    const { index, text } = await plan({ agent_id: 'web-1', type: 'type-0' });
+    assert.equal(index, 'agent_id');
+    if (kind === 'mongodb') assert.equal(JSON.parse(text).totalDocsExamined, 10);
   });
 
   it('takes the index of a narrow range', async () => {
