@@ -1,5 +1,6 @@
 import { MAX_BUS_MESSAGE_BYTES } from '../../contracts/limits.ts';
-import { accessConfig, quote } from '../bus/config.ts';
+import { accessConfig } from '../bus/access.ts';
+import { quote } from '../bus/quote.ts';
 import type { Secrets } from './secrets.ts';
 
 export const ACCESS_FILE = 'nats-access.conf';

@@ -1,7 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { accessConfig } from '../../../cli/bus/access.ts';
 import { findNatsServer } from '../../../cli/bus/binary.ts';
-import { accessConfig, quote } from '../../../cli/bus/config.ts';
+import { quote } from '../../../cli/bus/quote.ts';
 import { MAX_BUS_MESSAGE_BYTES } from '../../../contracts/limits.ts';
 import { TEST_KEYS } from '../../../test/support/keys.ts';
 import { freePort } from '../../../test/support/ports.ts';
