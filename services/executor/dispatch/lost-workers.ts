@@ -11,6 +11,10 @@ const MAX_PER_SWEEP = 1000;
 /** A replica's first claim can overtake its first announcement. */
 const NEWS_DELAY_MS = 1000;
 
+function isOnServer({ worker }: Entry): boolean {
+  return worker?.kind === 'server';
+}
+
 function agentLoss(entry: Entry, agent: Agent | undefined): Finding | undefined {
   if (!agent) return undefined;
   const name = `agent ${agent.agent_id}`;
@@ -60,10 +64,20 @@ export function watchForLostWorkers({ runtime, work, controls }: Engine): void {
     await work.advance(taskId, runtime.cause(traceId), (task, now) => loseHost(task, agent, now));
   };
 
+  const findLost = (isWanted: (entry: Entry) => boolean): Entry[] =>
+    work.board
+      .all()
+      .filter((entry) => isWanted(entry) && findLoss(entry))
+      .slice(0, MAX_PER_SWEEP);
+
+  // Apart, since no report speaks for these steps, and waiting for reports can take long.
+  runtime.lifetime.every(SWEEP_EVERY_MS, 'find lost executors', () =>
+    Promise.all(findLost(isOnServer).map(takeBack)),
+  );
+
   runtime.lifetime.every(SWEEP_EVERY_MS, 'find lost workers', async () => {
-    const entries = work.board.all();
-    const lost = entries.filter(findLoss).slice(0, MAX_PER_SWEEP);
-    const stranded = entries.filter(isStranded).slice(0, MAX_PER_SWEEP);
+    const lost = findLost((entry) => !isOnServer(entry));
+    const stranded = work.board.all().filter(isStranded).slice(0, MAX_PER_SWEEP);
     if (lost.length + stranded.length === 0) return;
     await reportsHandled(runtime);
     await Promise.all([agents.fresh(), controls.fresh()]);
