@@ -31,7 +31,8 @@ export function reactToTasks(engine: Engine, alarms: TaskAlarms): void {
     return tasks.cache.hasNewer(stored);
   };
 
-  runtime.react(TASK, { name: TASK_REACTION, concurrency: CONCURRENCY }, async (stored, cause) => {
+  const options = { name: TASK_REACTION, concurrency: CONCURRENCY, onDelivery: work.onDelivery };
+  runtime.react(TASK, options, async (stored, cause) => {
     const task = stored.state;
     const recall = recallFor(task);
     if (recall) await mailboxes.post(recall.agentId, recall.order);

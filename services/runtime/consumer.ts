@@ -17,6 +17,8 @@ export interface ConsumerOptions {
   filter: string;
   /** How many messages may be in hand at once, over all replicas. */
   concurrency?: number;
+  /** Hears of each delivery as it comes, before it is handled. */
+  onDelivery?(message: JsMsg): void;
   /** Must be idempotent. The message is acknowledged when this resolves. */
   handle(message: Delivery): Promise<unknown>;
 }
@@ -99,6 +101,7 @@ export class Consumer {
   }
 
   private receive(message: JsMsg): void {
+    this.options.onDelivery?.(message);
     const alreadyInHand = this.inHand.has(message.seq);
     // After a reconnect only the newest delivery can be acknowledged.
     this.inHand.set(message.seq, message);

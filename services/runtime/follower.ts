@@ -22,6 +22,8 @@ export class Follower {
   readonly begun: Promise<void>;
   private position: LogReading['after'] | undefined;
   private onProgress: (() => void) | undefined;
+  private reading = new AbortController();
+  private resumed: (() => void) | undefined;
   private readonly checks = new Gatherer<undefined>({ send: () => this.reachEnd() });
 
   constructor(
@@ -36,11 +38,14 @@ export class Follower {
         this.position ??= await options.begin();
         this.onProgress?.();
         begun();
-        const reading = { filter, after: this.position, signal: lifetime.signal };
+        await this.untilNeeded();
+        const signal = AbortSignal.any([lifetime.signal, this.reading.signal]);
+        const reading = { filter, after: this.position, signal };
         await readLog(link, reading, (message) => this.receive(message));
       });
     });
     lifetime.readyAfter(this.begun);
+    lifetime.signal.addEventListener('abort', () => this.resume());
   }
 
   /** Resolves once it has seen all that was committed before this call. Callers share one read. */
@@ -48,7 +53,34 @@ export class Follower {
     return this.checks.add(undefined);
   }
 
+  /**
+   * Takes a message from another reader, who knows that none lies between `previous` and it. If
+   * that leaves nothing out, the follower stops reading by itself until `resume`.
+   */
+  relay(message: BusMessage, previous: number): void {
+    if (!this.hasReached(previous) || this.context.lifetime.signal.aborted) return;
+    this.receive(message);
+    if (!this.reading.signal.aborted) this.reading.abort();
+  }
+
+  resume(): void {
+    if (this.reading.signal.aborted) this.reading = new AbortController();
+    this.resumed?.();
+  }
+
+  private async untilNeeded(): Promise<void> {
+    if (!this.reading.signal.aborted) return;
+    await new Promise<void>((resolve) => {
+      this.resumed = resolve;
+    });
+  }
+
+  private hasReached(sequence: number): boolean {
+    return typeof this.position === 'number' && this.position >= sequence;
+  }
+
   private receive(message: BusMessage): void {
+    if (this.hasReached(message.seq)) return;
     try {
       this.options.onMessage(message);
     } catch (error) {
@@ -62,14 +94,15 @@ export class Follower {
 
   private async reachEnd(): Promise<void> {
     const end = (await readLast(this.context.link, this.options.filter))?.seq ?? 0;
-    const hasReached = (): boolean =>
-      end === 0 || (typeof this.position === 'number' && this.position >= end);
+    const hasReached = (): boolean => end === 0 || this.hasReached(end);
     if (hasReached()) return;
     const reached = new Promise<void>((resolve) => {
       this.onProgress = () => (hasReached() ? resolve() : undefined);
     });
     await atMost(CATCH_UP_LIMIT_MS, reached);
     this.onProgress = undefined;
-    if (!hasReached()) throw new SignalboxError('bus.unavailable', 'still reading the log');
+    if (hasReached()) return;
+    this.resume();
+    throw new SignalboxError('bus.unavailable', 'still reading the log');
   }
 }

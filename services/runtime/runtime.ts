@@ -130,7 +130,7 @@ export class Runtime {
   /** Has `reaction` run for every commit of a kind: at least once, and in no fixed order. */
   react<State>(
     kind: Kind<State>,
-    options: Pick<ConsumerOptions, 'name' | 'concurrency'>,
+    options: Pick<ConsumerOptions, 'name' | 'concurrency' | 'onDelivery'>,
     reaction: (stored: Stored<State>, cause: Cause) => Promise<unknown>,
   ): void {
     const records = this.records(kind);

@@ -1,4 +1,4 @@
-import { JetStreamApiCodes } from '@nats-io/jetstream';
+import { JetStreamApiCodes, type JsMsg } from '@nats-io/jetstream';
 import { hasCode } from '../../../contracts/errors.ts';
 import type { Cause, Stored } from '../../../contracts/schemas/commit.ts';
 import { TASK, type Task } from '../../../contracts/schemas/task.ts';
@@ -7,6 +7,7 @@ import { isApiError } from '../../runtime/bus.ts';
 import type { Decider } from '../../runtime/decision.ts';
 import { Follower } from '../../runtime/follower.ts';
 import type { Records } from '../../runtime/records.ts';
+import { relayTo } from '../../runtime/relay.ts';
 import type { Runtime } from '../../runtime/runtime.ts';
 import { advance } from '../../runtime/writes.ts';
 import { outgrow } from '../task/outgrow.ts';
@@ -21,6 +22,8 @@ const LOADS_AT_ONCE = 64;
 export class OpenWork {
   readonly board = new Board();
   readonly tasks: Records<Task>;
+  /** For the reaction to tasks, which can spare the board reading each commit a second time. */
+  readonly onDelivery: (message: JsMsg) => void;
   private readonly follower: Follower;
   private readonly listeners: ((task: Task) => void)[] = [];
 
@@ -32,6 +35,7 @@ export class OpenWork {
       begin: () => this.recover(),
       onMessage: (message) => this.see(this.tasks.decode(message)),
     });
+    this.onDelivery = relayTo(this.follower, runtime);
   }
 
   onChange(listener: (task: Task) => void): void {

@@ -50,3 +50,18 @@ test('a request fails when nobody listens, nobody answers or the connection ends
   await connection.close();
   await cutOff;
 });
+
+test('requests that can wait leave together, unless the connection is idle', async (context) => {
+  await runtime.link.whenConnected(runtime.lifetime.signal);
+  const { connection } = runtime.link.session;
+  connection.subscribe('gathered', { callback: (_error, message) => message.respond('y') });
+  const session = { ...runtime.link.session };
+  const publish = context.mock.method(connection, 'publish');
+  const sent = () => publish.mock.calls.filter((call) => call.arguments[0] === 'gathered').length;
+  const asked = [1, 2, 3].map(() =>
+    request(session, { subject: 'gathered', data: Buffer.from('x'), canWait: true }),
+  );
+  assert.equal(sent(), 1);
+  await Promise.all(asked);
+  assert.equal(sent(), 3);
+});

@@ -30,6 +30,16 @@ const counterKind = (name) => defineKind(name, Counter, (state) => state.due ?? 
 const increment = (runtime, kind, id, cause = runtime.cause()) =>
   upsert(runtime.records(kind), id, cause, (state) => commit({ count: (state?.count ?? 0) + 1 }));
 
+/** Has reads from the log find nothing, as they may on a leader that is behind. */
+function hideEveryRecord(mock, { link }) {
+  const { connection } = link.session;
+  const publish = connection.publish.bind(connection);
+  const nothing = JSON.stringify({ last_by_subj: 'signalbox.v1.log.none.none' });
+  mock.method(connection, 'publish', (subject, data, options) =>
+    publish(subject, subject.includes('MSG.GET') ? nothing : data, options),
+  );
+}
+
 test('replicas that write to one record at once lose no change', async () => {
   const kind = counterKind('contended');
   await Promise.all(
@@ -56,7 +66,7 @@ test('a commit that the leader has yet to apply is not taken for one that is gon
   const stored = await records.load('a');
   const { streams } = one.link.session.manager;
   const { mock } = context;
-  mock.method(streams, 'getMessage', async () => null);
+  hideEveryRecord(mock, one);
   mock.method(streams, 'info', async () => ({ state: { last_seq: stored.sequence - 1 } }));
   await assert.rejects(records.isOvertaken(stored), { code: 'bus.unavailable' });
   await assert.rejects(records.load('a'), { code: 'bus.unavailable' });
@@ -71,10 +81,10 @@ test('in a cluster, a replaced leader cannot have a record taken for missing', a
   const kind = counterKind('hidden');
   await increment(two, kind, 'a');
   const records = one.records(kind);
-  const { connection, manager } = one.link.session;
+  const { connection } = one.link.session;
   connection.info.cluster = 'signalbox';
   context.after(() => delete connection.info.cluster);
-  context.mock.method(manager.streams, 'getMessage', async () => null);
+  hideEveryRecord(context.mock, one);
   const change = () => commit({ count: 0 });
   for (const [id, code] of [
     ['a', 'bus.unavailable'],
