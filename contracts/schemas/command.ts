@@ -45,3 +45,9 @@ export const CommandBatch = Closed({
 
 /** Ties a batch's Idempotency-Key to its body. */
 export const BATCH = defineKind('batch', Type.Object({ task_ids: Type.Array(Id) }));
+
+/** How the /commands routes name a task, and which tasks they know. */
+export const AS_COMMAND = {
+  noun: 'command',
+  accepts: ({ origin }: { origin: string }): boolean => origin === 'command',
+};

@@ -3,7 +3,7 @@ import * as Type from 'typebox';
 import type { Management } from '../../contracts/operations/managed.ts';
 import type { Caller } from '../../contracts/operations/operation.ts';
 import { type Managed, PatchOf } from '../../contracts/schemas/managed.ts';
-import { notFound } from '../runtime/writes.ts';
+import { loadExisting } from '../runtime/writes.ts';
 import { IdParams, ListOf, listViewed, PAGING, updated } from './conventions.ts';
 import type { Gateway } from './gateway.ts';
 import { defineRoute, type Route } from './route.ts';
@@ -69,8 +69,10 @@ export function managedRoutes<Request extends Type.TObject, State extends Manage
       params: IdParams,
       responses: { 200: Type.Object({ ...fields, ...detail?.fields }) },
       async handle({ params, caller, reply }, gateway) {
-        const stored = await gateway.runtime.records(kind).load(params.id);
-        if (!stored || stored.state.deleted) throw notFound(noun, params.id);
+        const stored = await loadExisting(gateway.runtime.records(kind), params.id, {
+          noun,
+          accepts: (state) => !state.deleted,
+        });
         return { ...show(reply, stored), ...(await detail?.read(stored.state, gateway, caller)) };
       },
     }),

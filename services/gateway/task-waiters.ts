@@ -84,7 +84,7 @@ export class TaskWaiters {
       pacing?.stored();
       see(obtained);
       await released;
-      if (!isAtRest(latest.state) && !reply.raw.closed) {
+      if (asked !== undefined && !isAtRest(latest.state) && !reply.raw.closed) {
         await atMost(LAST_LOOK_MS, this.load(id).catch(Boolean));
       }
       if (!latest.state) return obtained;

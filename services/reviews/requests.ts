@@ -13,7 +13,7 @@ import { REFUSED_MESSAGES } from '../../contracts/schemas/integrity.ts';
 import { commit, refuse } from '../runtime/decision.ts';
 import { personBehind } from '../runtime/person.ts';
 import type { Runtime } from '../runtime/runtime.ts';
-import { checkIfMatch, create, notFound, written } from '../runtime/writes.ts';
+import { checkIfMatch, create, loadExisting, notFound, written } from '../runtime/writes.ts';
 import { escalateViolation } from './alarms.ts';
 import { newAssignment, receive, replay } from './decide.ts';
 import { countRefused, measureIntegrity, NONE_REFUSED } from './integrity.ts';
@@ -92,10 +92,9 @@ export function answerRequests(runtime: Runtime, patience: Patience): void {
 
   operations.answer(MEASURE_INTEGRITY, async ({ assignment_id }) => {
     const [stored, refused] = await Promise.all([
-      assignments.load(assignment_id),
+      loadExisting(assignments, assignment_id),
       refusals.load(assignment_id),
     ]);
-    if (!stored) throw notFound(ASSIGNMENT.name, assignment_id);
     return measureIntegrity(stored.state, refused?.state ?? NONE_REFUSED);
   });
 }

@@ -13,7 +13,7 @@ import { clear, isEscalation, type Problem, positionOf, raise } from './alarm-ru
 import { nothing } from './decision.ts';
 import type { Records } from './records.ts';
 import type { Runtime } from './runtime.ts';
-import { notFound } from './writes.ts';
+import { loadExisting } from './writes.ts';
 
 export type { Problem };
 
@@ -68,8 +68,7 @@ export class Alarms {
 
   /** From the log. While an alarm is its key's newest, the key may know more than the copy. */
   async load(id: string): Promise<Alarm> {
-    const copied = (await this.runtime.records(ALARM).load(id))?.state.alarm;
-    if (!copied) throw notFound(ALARM.name, id);
+    const copied = (await loadExisting(this.runtime.records(ALARM), id)).state.alarm;
     const newest = (await this.keys.load(alarmKeyId(copied.key)))?.state.alarm;
     return newest?.alarm_id === id ? newest : copied;
   }

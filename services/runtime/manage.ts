@@ -11,7 +11,7 @@ import { invalidField, validate } from '../../contracts/validate.ts';
 import { commit, type Decision, nothing, refuse } from './decision.ts';
 import type { Records } from './records.ts';
 import type { Runtime } from './runtime.ts';
-import { checkIfMatch, checkOrReplay, create, notFound, written } from './writes.ts';
+import { checkIfMatch, checkOrReplay, create, loadExisting, notFound, written } from './writes.ts';
 
 export interface Saving<State> {
   id: string;
@@ -113,8 +113,8 @@ export class Manager<Request extends TObject, State extends Managed> {
     const { noun, idField } = this.management;
     if ((patch[idField] ?? id) !== id) throw invalidField(idField, 'cannot be changed');
     for (;;) {
-      const checked = (await this.records.load(id))?.state;
-      if (!checked || checked.deleted) throw notFound(noun, id);
+      const wanted = { noun, accepts: (state: State) => !state.deleted };
+      const checked = (await loadExisting(this.records, id, wanted)).state;
       const request = this.patched(checked, patch);
       await this.keeper.check(request, caller, checked);
       const result = await this.change(id, caller, (previous, now) => {

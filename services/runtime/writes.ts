@@ -11,15 +11,24 @@ export function notFound(kind: string, id: string): SignalboxError {
   return new SignalboxError('not_found', `there is no ${kind} with the id ${id}`);
 }
 
+interface Wanted<State> {
+  /** What the caller knows it as, if not by its kind and id. */
+  noun?: string;
+  name?: string;
+  /** False for a record that is there, but deleted or not what was asked for. */
+  accepts?(state: State): boolean;
+}
+
 /** Reads a record for a caller, who gets `not_found` if there is none. */
 export async function loadExisting<State>(
   records: Records<State>,
   id: string,
+  { noun = records.kind.name, name = id, accepts }: Wanted<NoInfer<State>> = {},
 ): Promise<Stored<State>> {
   const stored = await records.load(id);
-  if (stored) return stored;
-  await records.confirmAbsent(id);
-  throw notFound(records.kind.name, id);
+  if (stored && (accepts?.(stored.state) ?? true)) return stored;
+  if (!stored) await records.confirmAbsent(id);
+  throw notFound(noun, name);
 }
 
 export function written<State>({ stored, changed }: Applied<State>): Written<State> {

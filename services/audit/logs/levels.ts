@@ -13,7 +13,7 @@ import { invalidField } from '../../../contracts/validate.ts';
 import { commit, type Decision, nothing, refuse } from '../../runtime/decision.ts';
 import { changeDefaults } from '../../runtime/defaults.ts';
 import type { Runtime } from '../../runtime/runtime.ts';
-import { notFound } from '../../runtime/writes.ts';
+import { loadExisting } from '../../runtime/writes.ts';
 
 const MAX_AGENT_LEVELS = 200;
 
@@ -64,9 +64,7 @@ export function changeLevel(levels: LogLevels, change: LogLevelChange): Decision
 export function answerLevelChanges(runtime: Runtime): void {
   runtime.operations.answer(SET_LOG_LEVEL, async (change, caller) => {
     const { agent_id, level } = change;
-    if (agent_id && level && !(await runtime.records(AGENT).load(agent_id))) {
-      throw notFound(AGENT.name, agent_id);
-    }
+    if (agent_id && level) await loadExisting(runtime.records(AGENT), agent_id);
     return changeDefaults(
       runtime.records(LOG_LEVELS),
       LOG_LEVELS_ID,

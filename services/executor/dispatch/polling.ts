@@ -3,12 +3,12 @@ import { hashJson, isRecord } from '../../../contracts/json.ts';
 import { COMPLETE_COMMAND, LEASE_COMMAND } from '../../../contracts/operations/commands.ts';
 import { REGISTER_POLLER } from '../../../contracts/operations/fleet.ts';
 import { AGENT } from '../../../contracts/schemas/agent.ts';
-import { COMMAND_TOOLS } from '../../../contracts/schemas/command.ts';
+import { AS_COMMAND, COMMAND_TOOLS } from '../../../contracts/schemas/command.ts';
 import type { Worker } from '../../../contracts/schemas/step.ts';
 import { currentStep, hasEnded, type Task } from '../../../contracts/schemas/task.ts';
 import { validate } from '../../../contracts/validate.ts';
 import { type Decision, nothing, refuse } from '../../runtime/decision.ts';
-import { notFound, update } from '../../runtime/writes.ts';
+import { loadExisting, update } from '../../runtime/writes.ts';
 import type { Engine } from '../engine.ts';
 import { claim } from '../task/assign.ts';
 import { type CheckedOutcome, onResult } from '../task/report.ts';
@@ -89,8 +89,7 @@ export function answerPollers(engine: Engine, leaseSeconds: number): void {
   });
 
   runtime.operations.answer(COMPLETE_COMMAND, async ({ task_id, agent_id, result }, caller) => {
-    const task = (await work.tasks.load(task_id))?.state;
-    if (task?.origin !== 'command') throw notFound('command', task_id);
+    const task = (await loadExisting(work.tasks, task_id, AS_COMMAND)).state;
     const tool = tools.find(task.steps[0]?.tool ?? '');
     const isHolder = task.steps[0]?.checkpoint?.worker.id === agent_id;
     // A poller hears of a wrong result, and keeps its lease to send a better one.

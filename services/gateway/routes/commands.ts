@@ -9,13 +9,14 @@ import {
 import { creationId } from '../../../contracts/operations/operation.ts';
 import { Id } from '../../../contracts/schemas/basics.ts';
 import {
+  AS_COMMAND,
   Command,
   CommandBatch,
   CommandRequest,
   CommandState,
 } from '../../../contracts/schemas/command.ts';
 import { TASK, type Task } from '../../../contracts/schemas/task.ts';
-import { notFound } from '../../runtime/writes.ts';
+import { loadExisting } from '../../runtime/writes.ts';
 import { sendCommands } from '../command-list.ts';
 import { commandOf, commandState } from '../command-view.ts';
 import { created, IdParams, listStored, PAGING, publicPrefix, WaitQuery } from '../conventions.ts';
@@ -104,13 +105,9 @@ export const commandRoutes = [
     query: WaitQuery,
     responses: { 200: CommandState },
     async handle({ params: { id }, query, reply }, gateway) {
-      const { state } = await gateway.waiters.hold(id, query.wait, reply, async () => {
-        const tasks = gateway.runtime.records(TASK);
-        const stored = await tasks.load(id);
-        if (!stored) await tasks.confirmAbsent(id);
-        if (stored?.state.origin !== 'command') throw notFound('command', id);
-        return stored;
-      });
+      const { state } = await gateway.waiters.hold(id, query.wait, reply, () =>
+        loadExisting(gateway.runtime.records(TASK), id, AS_COMMAND),
+      );
       return commandState(await withOutputs(gateway, state));
     },
   }),

@@ -6,7 +6,7 @@ import {
   integrationRecordId,
   isPresent,
 } from '../../../contracts/schemas/integration.ts';
-import { notFound } from '../../runtime/writes.ts';
+import { loadExisting } from '../../runtime/writes.ts';
 import { FilterText, ListOf, listViewed, PAGING } from '../conventions.ts';
 import { defineRoute } from '../route.ts';
 
@@ -33,8 +33,9 @@ export const integrationRoutes = [
     params: Type.Object({ id: Type.String({ maxLength: 300 }) }),
     responses: { 200: Integration },
     async handle({ params }, { runtime }) {
-      const stored = await runtime.records(INTEGRATION).load(integrationRecordId(params.id));
-      if (!stored || !isPresent(stored.state)) throw notFound(INTEGRATION.name, params.id);
+      const id = integrationRecordId(params.id);
+      const wanted = { name: params.id, accepts: isPresent };
+      const stored = await loadExisting(runtime.records(INTEGRATION), id, wanted);
       return stored.state;
     },
   }),

@@ -9,7 +9,7 @@ import {
   secretId,
   summaryOf,
 } from '../../../contracts/schemas/secret.ts';
-import { notFound } from '../../runtime/writes.ts';
+import { loadExisting } from '../../runtime/writes.ts';
 import { ListOf, listViewed, PAGING, updated } from '../conventions.ts';
 import { defineRoute } from '../route.ts';
 
@@ -51,8 +51,8 @@ export const secretRoutes = [
     params: NameParams,
     responses: { 200: SecretSummary },
     async handle({ params, reply }, { runtime }) {
-      const stored = await runtime.records(SECRET).load(secretId(params.name));
-      if (!stored || !isKept(stored.state)) throw notFound(SECRET.name, params.name);
+      const wanted = { name: params.name, accepts: isKept };
+      const stored = await loadExisting(runtime.records(SECRET), secretId(params.name), wanted);
       return summaryOf(updated(reply, stored));
     },
   }),
