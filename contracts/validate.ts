@@ -18,6 +18,8 @@ function createCompiler(options: Options): (schema: TSchema) => ValidateFunction
   const ajv = new Ajv({
     ...options,
     strict: false,
+    // JSON can spell Infinity, as 1e999, but would store it as null.
+    strictNumbers: true,
     // The optimiser makes compiling a third slower, and validating no faster.
     code: { optimize: false },
     verbose: true,

@@ -7,8 +7,8 @@ export interface Request {
   data: Uint8Array;
   headers?: MsgHdrs;
   timeoutMs?: number;
-  /** Writes to a stream wait their turn here, which counts towards their time. */
-  isWrite?: boolean;
+  /** Commits wait their turn here, which counts towards their time. */
+  isCommit?: boolean;
   /** On a busy connection it leaves at the end of this turn of the event loop, with the others. */
   canWait?: boolean;
 }
@@ -60,7 +60,7 @@ class Inbox {
       const timeUp = (): void => this.take(reply)?.reject(new NoReply('timeout'));
       const timer = setTimeout(timeUp, request.timeoutMs ?? REQUEST_TIMEOUT_MS);
       this.pending.set(reply, { resolve, reject, timer });
-      if (request.isWrite && this.writing.size >= WRITES_AT_ONCE) this.held.set(reply, request);
+      if (request.isCommit && this.writing.size >= WRITES_AT_ONCE) this.held.set(reply, request);
       else if (request.canWait && this.pending.size > 1) this.gather(reply, request);
       else this.send(reply, request);
     });
@@ -75,10 +75,10 @@ class Inbox {
     });
   }
 
-  private send(reply: string, { subject, data, headers, isWrite }: Request): void {
+  private send(reply: string, { subject, data, headers, isCommit }: Request): void {
     try {
       this.session.connection.publish(subject, data, { reply, headers });
-      if (isWrite) this.writing.add(reply);
+      if (isCommit) this.writing.add(reply);
     } catch (error) {
       this.take(reply)?.reject(error);
     }

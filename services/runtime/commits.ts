@@ -23,6 +23,8 @@ const recent = new LRUCache<string, Known>({
 
 function remember(subject: string, data: Uint8Array, commit: Commit): void {
   const before = recent.peek(subject);
+  // A reader that is far behind must not push out what the others are about to read.
+  if (before && before.commit.revision > commit.revision) return;
   if (before) before.before = undefined;
   recent.set(subject, { data, commit, before });
 }

@@ -15,6 +15,7 @@ export interface FollowerOptions {
 }
 
 const CATCH_UP_LIMIT_MS = 5000;
+const RELAY_PATIENCE_MS = 100;
 
 /** Keeps something in this process's memory up to date with a part of the log. */
 export class Follower {
@@ -31,17 +32,13 @@ export class Follower {
     private readonly options: FollowerOptions,
   ) {
     const { link, lifetime } = context;
-    const { filter } = options;
     this.begun = new Promise((begun) => {
-      lifetime.keepRunning(`follow ${filter}`, async () => {
+      lifetime.keepRunning(`follow ${options.filter}`, async () => {
         await link.whenConnected(lifetime.signal);
         this.position ??= await options.begin();
         this.onProgress?.();
         begun();
-        await this.untilNeeded();
-        const signal = AbortSignal.any([lifetime.signal, this.reading.signal]);
-        const reading = { filter, after: this.position, signal };
-        await readLog(link, reading, (message) => this.receive(message));
+        await this.read();
       });
     });
     lifetime.readyAfter(this.begun);
@@ -58,9 +55,10 @@ export class Follower {
    * that leaves nothing out, the follower stops reading by itself until `resume`.
    */
   relay(message: BusMessage, previous: number): void {
-    if (!this.hasReached(previous) || this.context.lifetime.signal.aborted) return;
+    if (!this.hasReached(previous)) return;
     this.receive(message);
-    if (!this.reading.signal.aborted) this.reading.abort();
+    const isNeeded = this.onProgress !== undefined || this.context.lifetime.signal.aborted;
+    if (!isNeeded && !this.reading.signal.aborted) this.reading.abort();
   }
 
   resume(): void {
@@ -68,11 +66,22 @@ export class Follower {
     this.resumed?.();
   }
 
-  private async untilNeeded(): Promise<void> {
-    if (!this.reading.signal.aborted) return;
-    await new Promise<void>((resolve) => {
-      this.resumed = resolve;
-    });
+  /** Returns when the connection breaks, or at a stop. A rest is neither. */
+  private async read(): Promise<void> {
+    const { link, lifetime } = this.context;
+    while (this.position !== undefined && !lifetime.signal.aborted) {
+      const resting = this.reading.signal;
+      if (resting.aborted) {
+        await new Promise<void>((resolve) => {
+          this.resumed = resolve;
+        });
+        continue;
+      }
+      const signal = AbortSignal.any([lifetime.signal, resting]);
+      const reading = { filter: this.options.filter, after: this.position, signal };
+      await readLog(link, reading, (message) => this.receive(message));
+      if (!resting.aborted) return;
+    }
   }
 
   private hasReached(sequence: number): boolean {
@@ -99,10 +108,10 @@ export class Follower {
     const reached = new Promise<void>((resolve) => {
       this.onProgress = () => (hasReached() ? resolve() : undefined);
     });
+    const impatience = setTimeout(() => this.resume(), RELAY_PATIENCE_MS);
     await atMost(CATCH_UP_LIMIT_MS, reached);
+    clearTimeout(impatience);
     this.onProgress = undefined;
-    if (hasReached()) return;
-    this.resume();
-    throw new SignalboxError('bus.unavailable', 'still reading the log');
+    if (!hasReached()) throw new SignalboxError('bus.unavailable', 'still reading the log');
   }
 }

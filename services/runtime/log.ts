@@ -86,7 +86,7 @@ export function append(link: Link, write: Write): Promise<number | undefined> {
     const headers = traceHeaders(write.traceId, {
       [PubHeaders.ExpectedLastSubjectSequenceHdr]: String(write.expected),
     });
-    const reply = await request(session, { subject, data, headers, isWrite: true });
+    const reply = await request(session, { subject, data, headers, isCommit: true });
     const confirmation = readReply<{ seq?: number }>(reply, LOST_RACE);
     if (confirmation && !confirmation.seq) throw new Error('its reply named no sequence');
     return confirmation?.seq;

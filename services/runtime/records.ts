@@ -77,9 +77,10 @@ export class Records<State> {
   }
 
   decode(message: BusMessage): Stored<State> {
-    const stored = decodeCommit(this.kind, message);
-    if (this.cache.get(stored.id) === stored) return stored;
-    return this.cache.remember(stored, message.data.length);
+    const { subject } = message;
+    const known = this.cache.get(subject.slice(subject.lastIndexOf('.') + 1));
+    if (known?.sequence === message.seq) return known;
+    return this.cache.remember(decodeCommit(this.kind, message), message.data.length);
   }
 
   /** Hears of the commits that this very process makes. A crash can skip it. */

@@ -60,7 +60,7 @@ export function answerTaskRequests(engine: Engine): void {
         type: 'operator.action.create_task',
         outcome: 'success',
         summary: `Submitted ${what}`,
-        refs: { task_id, assignment_id },
+        refs: assignment_id ? { task_id, assignment_id } : { task_id },
       },
     );
   });

@@ -24,7 +24,7 @@ test('writes wait their turn, and one whose time runs out meanwhile is never sen
   const { connection } = runtime.link.session;
   const heard = [];
   connection.subscribe('write.*', { callback: (_error, message) => heard.push(message) });
-  const write = (name, more = {}) => ask(`write.${name}`, { isWrite: true, ...more });
+  const write = (name, more = {}) => ask(`write.${name}`, { isCommit: true, ...more });
   const writes = Array.from({ length: WRITES_AT_ONCE }, (_, index) => write(index));
   await assert.rejects(write('late', { timeoutMs: 1 }), { reason: 'timeout' });
   writes.push(write('last'));

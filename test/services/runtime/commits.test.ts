@@ -8,12 +8,12 @@ import { decodeCommit, shareCommit } from '../../../services/runtime/commits.ts'
 
 const KIND = defineKind('shared', Type.Object({ count: Type.Integer() }));
 
-function share(id, revision, refs = {}) {
+function share(id, revision, more = {}) {
   const at = '2030-01-01T00:00:00.000Z';
   const commit = {
     ...{ kind: KIND.name, id, revision, at, created_at: at, first_sequence: null },
     ...{ actor: 'admin', trace_id: 'trace', cause_id: 'cause', state: { count: revision } },
-    facts: [{ type: 'counted', summary: 'Counted', outcome: 'info', refs }],
+    facts: [{ type: 'counted', summary: 'Counted', outcome: 'info', ...more }],
   };
   const [subject, data] = [subjects.log(KIND.name, id), encodeMessage(commit)];
   shareCommit(subject, data, commit);
@@ -34,8 +34,10 @@ test('a commit that lost its race is not taken for the one that won', () => {
 });
 
 test('a commit that would be hashed otherwise than its stored form is not shared', () => {
-  const { message } = share('hashed', 1, { agent_id: undefined });
+  const { message } = share('hashed', 1, { refs: { agent_id: undefined } });
   assert.deepEqual(Object.keys(decodeCommit(KIND, message).facts[0].refs), []);
+  const endless = share('endless', 1, { latency_ms: Number.POSITIVE_INFINITY }).message;
+  assert.throws(() => decodeCommit(KIND, endless), { code: 'message.malformed' });
 });
 
 test('the same bytes at another sequence leave the first reading as it was', () => {

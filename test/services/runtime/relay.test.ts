@@ -46,9 +46,9 @@ async function restingFollower(context, name) {
   await eventually(isReading);
   await eventually(async () => {
     await write();
+    await eventually(() => seen.length === written.length);
     return !(await isReading());
   });
-  await follower.catchUp();
   const allHandled = () =>
     eventually(async () => {
       const { consumers } = runtime.link.session.manager;
@@ -59,9 +59,9 @@ async function restingFollower(context, name) {
 }
 
 test('a lone replica follows the log through its reaction, and sees each commit once', async (context) => {
-  const { follower, written, seen, write, isReading } = await restingFollower(context, 'lone');
+  const { written, seen, write, isReading } = await restingFollower(context, 'lone');
   for (let count = 0; count < 5; count++) await write();
-  await follower.catchUp();
+  await eventually(() => seen.length >= written.length);
   assert.deepEqual(seen, written);
   assert.equal(await isReading(), false);
 });
@@ -86,5 +86,13 @@ test('the follower reads on when a replica appears, even if no delivery follows'
   await write();
   presence.isOnlyReplica = false;
   await eventually(() => seen.length === written.length);
+  assert.deepEqual(seen, written);
+});
+
+test('a resting follower reads for itself when asked to catch up and the reaction is stuck', async (context) => {
+  const { follower, deliveries, written, seen, write } = await restingFollower(context, 'stuck');
+  deliveries.areLost = true;
+  await write();
+  await follower.catchUp();
   assert.deepEqual(seen, written);
 });
