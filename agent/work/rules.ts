@@ -25,10 +25,17 @@ export function finishedEntry(
   };
 }
 
+/** A retry, and a step that a rollout hands out again, is a new task with the old key. */
+function isLater(held: RunOrder, arriving: RunOrder): boolean {
+  const isOtherTask = held.task_id !== arriving.task_id;
+  if (isOtherTask && held.sequence && arriving.sequence) return held.sequence > arriving.sequence;
+  return held.attempt > arriving.attempt;
+}
+
 function decideRun(ledger: Ledger, key: string, order: RunOrder, journalId: string): Change {
   // The server hands a step out again when it took this agent for dead.
   const twin = ledger.jobFor(order.idempotency_key);
-  if (twin && twin.order.attempt > order.attempt) return { type: 'dropped', key };
+  if (twin && isLater(twin.order, order)) return { type: 'dropped', key };
   if (twin) return { type: 'adopted', key, order, replaces: twin.key };
   const success = ledger.successOf(order.idempotency_key);
   if (!success) return { type: 'received', key, order };

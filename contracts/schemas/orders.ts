@@ -32,6 +32,8 @@ export const RunOrder = Type.Object({
   timeout_ms: Type.Integer({ minimum: 1 }),
   /** The journal that it was dispatched to. If that is lost, the server makes a new attempt. */
   journal_id: Type.Optional(Id),
+  /** Of the commit that dispatched it. Tells the later of two tasks that share a key. */
+  sequence: Type.Optional(Type.Integer()),
   /** That of the message which brought it. The agent fills it in. */
   sent_at: Type.Optional(Type.Number()),
 });

@@ -13,6 +13,8 @@ import { cancel, configOf, proceed, runOrder } from './fixtures.ts';
 
 const first = runOrder({ repeat: 'keyed' });
 const second = { ...first, attempt: 2 };
+const takenBack = { ...second, sequence: 10 };
+const handedOutAgain = { ...first, task_id: 'another-task', sequence: 20 };
 const goAhead = proceed(first, 'journal');
 const nextGoAhead = proceed(second, 'journal');
 
@@ -45,6 +47,8 @@ const ORDERS: [string, Happening[], Order, string | undefined][] = [
   ['an order after its cancel does nothing', [cancel(first)], first, undefined],
   ['a higher attempt is adopted', [first], second, 'adopted'],
   ['a late lower attempt is dropped', [second], first, 'dropped'],
+  ['a later task with the same key is adopted', [takenBack], handedOutAgain, 'adopted'],
+  ['a late order of an earlier task is dropped', [handedOutAgain], takenBack, 'dropped'],
   ['a replaced attempt cannot be canceled', [first, second], cancel(first), undefined],
   ['a success is reused', [first, 'succeeds'], second, 'finished'],
   ['a failure is tried again', [first, 'fails'], second, 'received'],

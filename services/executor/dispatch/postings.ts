@@ -28,7 +28,8 @@ export class Postings {
   post({ id, sequence }: Stored<Task>, { agentId, order }: Posting): Promise<void> {
     const known = this.latest.get(id);
     if (known?.sequence === sequence) return known.posted;
-    const posted = this.engine.mailboxes.post(agentId, order).catch((error: unknown) => {
+    const placed = order.type === 'run' ? { sequence, ...order } : order;
+    const posted = this.engine.mailboxes.post(agentId, placed).catch((error: unknown) => {
       this.latest.delete(id);
       throw error;
     });
