@@ -24,6 +24,8 @@ export interface Work {
   ids: string[];
   /** The client waited, and was told that it had succeeded. */
   toldSucceeded?: boolean;
+  /** How many hosts a rollout was asked to reach. */
+  hosts?: number;
   approvalId?: string;
   votes: Vote[];
 }
@@ -32,6 +34,8 @@ export interface Timetable {
   id: string;
   firstSlot: string;
   everyMs: number;
+  /** Whether it makes up for the slots of an outage. */
+  catchesUp: boolean;
   /** When the load ended. Each slot until then, or until the last that fired, is owed. */
   until: string;
 }
@@ -52,6 +56,7 @@ export interface Effect {
 
 export interface StepSeen {
   status: StepStatus;
+  repeat: string | undefined;
   mark: string | null;
   /** It succeeded, and its output says that it reached the recorder. */
   claimsEffect: boolean;

@@ -11,6 +11,7 @@ import { markOf } from './load/steps.ts';
 import type { Recorder } from './stage/recorder.ts';
 
 const LOOK_AGAIN_MS = 2000;
+const MOST_PATIENCES = 10;
 
 interface SlotEntry {
   refs: { schedule_id: string };
@@ -22,7 +23,7 @@ function stepSeen(step: Step): StepSeen {
   // A fetch on a host that reaches nobody succeeds all the same, with the status 0.
   const reachedNobody = (step.output as { status?: number } | null)?.status === 0;
   const claimsEffect = mark !== null && step.status === 'succeeded' && !reachedNobody;
-  return { status: step.status, mark, claimsEffect };
+  return { status: step.status, repeat: step.action?.repeat, mark, claimsEffect };
 }
 
 function taskSeen(task: Task): TaskSeen {
@@ -87,8 +88,11 @@ export async function settledHistory(
 ): Promise<History> {
   let before = '';
   let changedAt = Date.now();
+  // Work that goes round in circles would never stop changing.
+  const giveUpAt = Date.now() + MOST_PATIENCES * patienceMs;
   for (;;) {
     const history = await readHistory(load, recorder);
+    if (Date.now() > giveUpAt) return history;
     const reading = JSON.stringify(history);
     if (reading !== before) changedAt = Date.now();
     else if (outstanding(history).length === 0 || Date.now() - changedAt > patienceMs) {

@@ -63,6 +63,10 @@ async function perform(stage: Stage, options: RunOptions): Promise<Run> {
   return { faults, lostAcks, repeatedRequests, evidence, verdict: check(evidence) };
 }
 
+function withMaps(_key: string, value: unknown): unknown {
+  return value instanceof Map ? Object.fromEntries(value) : value;
+}
+
 async function stopAndKeep(stage: Stage, run: Run | undefined, folder: string): Promise<void> {
   mkdirSync(folder, { recursive: true });
   for (const node of stage.busNodes) {
@@ -72,7 +76,7 @@ async function stopAndKeep(stage: Stage, run: Run | undefined, folder: string): 
   for (const [name, { output }] of stage.processes.all) {
     writeFileSync(join(folder, `${name}.log`), output);
   }
-  if (run) writeFileSync(join(folder, 'run.json'), JSON.stringify(run, null, 1));
+  if (run) writeFileSync(join(folder, 'run.json'), JSON.stringify(run, withMaps, 1));
   cpSync(stage.folder, join(folder, 'files'), { recursive: true });
 }
 

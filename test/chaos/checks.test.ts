@@ -33,7 +33,7 @@ function goodRun(): Evidence {
       work('approval', 'allowed', voted('yes', 'approved')),
       work('approval', 'refused', voted('no', 'denied')),
       work('webhook', 'push'),
-      work('rollout', 'patch', voted('all', 'approved')),
+      work('rollout', 'patch', { hosts: 1, ...voted('all', 'approved') }),
     ],
     timetables: [{ id: 'tick', firstSlot: SLOTS[0], everyMs: 2000, until: SLOTS[1] }],
     effects: [
@@ -80,6 +80,12 @@ const byId = (items, id) => items.find((item) => item.id === id);
 const remove = (items, id) => items.splice(items.indexOf(byId(items, id)), 1);
 const change = (items, id, fields) => Object.assign(byId(items, id), fields);
 
+const unknownStep = (repeat) => ({
+  status: 'paused',
+  errorCode: 'tool.outcome_unknown',
+  steps: [{ status: 'unknown', repeat, mark: 'post.a', claimsEffect: false }],
+});
+
 /** For each check: what it must say, and the damage that must make it say so. */
 const DAMAGE: Record<string, [RegExp, (run: Evidence) => unknown][]> = {
   'nothing accepted is lost': [
@@ -91,6 +97,11 @@ const DAMAGE: Record<string, [RegExp, (run: Evidence) => unknown][]> = {
     [/told of a success/, (run) => change(run.tasks, 'fetch', { status: 'running' })],
     [/task post is failed/, (run) => change(run.tasks, 'post', { status: 'failed' })],
     [/recorder never saw it/, (run) => run.effects.pop()],
+    [
+      /without all of its steps/,
+      (run) => Object.assign(byId(run.tasks, 'post').steps[1], { status: 'pending' }),
+    ],
+    [/succeeded on 1 of 3 hosts/, (run) => Object.assign(run.work[5], { hosts: 3 })],
     [/dead letter/, (run) => run.deadLetters.push('{}')],
   ],
   'no effect happens twice': [
@@ -111,6 +122,7 @@ const DAMAGE: Record<string, [RegExp, (run: Evidence) => unknown][]> = {
   'every task ends or is unknown': [
     [/still running/, (run) => change(run.tasks, 'post', { status: 'running' })],
     [/still paused/, (run) => change(run.tasks, 'allowed', { status: 'paused' })],
+    [/its steps: unknown/, (run) => change(run.tasks, 'post', unknownStep('keyed'))],
     [/rollout patch is running/, (run) => change(run.rollouts, 'patch', { status: 'running' })],
     [/rollout patch is halted/, (run) => change(run.rollouts, 'patch', { status: 'halted' })],
   ],
@@ -121,6 +133,7 @@ const DAMAGE: Record<string, [RegExp, (run: Evidence) => unknown][]> = {
     [/1 times as fired and 1/, (run) => Object.assign(run.missedSlots[0], { from: SLOTS[0] })],
     [/2 events/, (run) => run.events.push({ ...byId(run.events, 'slot'), id: 'again' })],
     [/0 tasks/, (run) => remove(run.tasks, 'ticked')],
+    [/did not make up/, (run) => Object.assign(run.timetables[0], { catchesUp: true })],
     [/no slot/, (run) => change(run.events, 'slot', { messageId: '2026-01-01T00:00:01.000Z' })],
   ],
   'the store equals a rebuild': [
@@ -151,7 +164,7 @@ test('a run that kept every promise passes, though it repeated safe and keyed ef
 test('a task that is explicitly unknown passes, whether or not its effect happened', () => {
   const run = goodRun();
   for (const id of ['landed', 'not-landed']) {
-    const steps = [{ status: 'unknown', mark: `${id}.a`, claimsEffect: false }];
+    const steps = [{ status: 'unknown', repeat: 'never', mark: `${id}.a`, claimsEffect: false }];
     const paused = { status: 'paused', errorCode: 'tool.outcome_unknown', steps };
     run.work.push(work('task', id));
     run.tasks.push(task(id, 'task', [], paused));

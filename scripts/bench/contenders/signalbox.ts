@@ -1,7 +1,8 @@
 import { rmSync } from 'node:fs';
 import { eventually } from '../../../test/support/eventually.ts';
 import { type System, startSystem } from '../../../test/support/system.ts';
-import { type Contender, REQUEST_BODY } from './contender.ts';
+import { commandJob } from '../scale/work.ts';
+import type { Contender } from './contender.ts';
 
 /** The audit trail has an entry for each start that the agent reported, in the order of the log. */
 function startsUpTo(system: System, commandId: string): Promise<number> {
@@ -23,12 +24,7 @@ export function signalbox(durability: string): Contender {
       defer(system.stop);
       const { version, bus } = (await system.api.get('/diagnostics')).body;
       return {
-        job: {
-          url: `${system.url}/commands?wait=30`,
-          headers: { authorization: `Bearer ${system.token}`, 'content-type': 'application/json' },
-          body: REQUEST_BODY,
-          isDone: (status, body) => status === 201 && body.includes('"COMPLETED"'),
-        },
+        job: commandJob(system),
         versions: `Signalbox ${version}, nats-server ${bus.version}, SQLite`,
         timesRun: (reply) => startsUpTo(system, JSON.parse(reply).commandId),
       };

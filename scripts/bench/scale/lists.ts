@@ -8,6 +8,7 @@ import { freePort } from '../../../test/support/ports.ts';
 import { signalbox } from '../../../test/support/process.ts';
 import { scratchFolder } from '../../../test/support/scratch.ts';
 import { provideStore, type StoreKind } from '../../../test/support/stores.ts';
+import type { Defer } from '../contenders/contender.ts';
 import { percentile } from '../load.ts';
 import { Client } from './client.ts';
 import { fillHistory, type Landmark } from './history.ts';
@@ -24,8 +25,6 @@ interface Site {
   client: Client;
   landmarks: Landmark[];
 }
-
-type Defer = (cleanUp: () => unknown) => void;
 
 async function startSite(
   place: { natsUrl: string; mongodbUrl: string | undefined },

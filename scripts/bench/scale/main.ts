@@ -1,6 +1,8 @@
 // How Signalbox behaves with many agents, entries, rules and tasks, and with too many requests.
+
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
+import { useRealDisk } from '../disk.ts';
 import { accept } from './accept.ts';
 import { fleet } from './fleet.ts';
 import { lists } from './lists.ts';
@@ -47,6 +49,7 @@ function explainUsage(error: unknown): never {
 }
 
 const { names, sizes } = await Promise.resolve().then(readArguments).catch(explainUsage);
+useRealDisk();
 console.log(`${cpus().length} × ${cpus()[0]?.model}, Node ${process.version}\n\n${TABLE_HEAD}`);
 const durations: string[] = [];
 for (const [name, scenario] of Object.entries(SCENARIOS)) {

@@ -6,7 +6,7 @@ import { type Job, percentile } from '../load.ts';
 
 /* What the scenarios share: the command that they send, and ways to see that it was run. */
 
-export const IN_FLIGHT = 128;
+export { IN_FLIGHT } from '../contenders/contender.ts';
 export const COMMAND = { type: 'DELAY', payload: { ms: 0 } };
 
 const PATIENCE = { timeoutMs: 300_000 };

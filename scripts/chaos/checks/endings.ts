@@ -2,8 +2,10 @@ import { hasEnded } from '../../../contracts/schemas/task.ts';
 import type { History, RolloutSeen, TaskSeen } from '../evidence.ts';
 import { indexBy } from './group.ts';
 
-export function isUnknown({ status, errorCode }: TaskSeen): boolean {
-  return status === 'paused' && errorCode === 'tool.outcome_unknown';
+/** Any other step that was cut off must be run again. */
+export function isUnknown({ status, errorCode, steps }: TaskSeen): boolean {
+  const isNever = steps.some((step) => step.status === 'unknown' && step.repeat === 'never');
+  return isNever && status === 'paused' && errorCode === 'tool.outcome_unknown';
 }
 
 /** A rollout stops short only for a denial, or for a host whose outcome a person must find out. */

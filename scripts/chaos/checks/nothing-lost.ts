@@ -8,7 +8,7 @@ function* lostWork({ work, tasks, events, rollouts }: History): Iterable<string>
   const eventsWithId = indexBy(events, ({ id }) => id);
   const rolloutsWithId = indexBy(rollouts, ({ id }) => id);
 
-  function problemOf({ kind, toldSucceeded }: Work, id: string): string | undefined {
+  function problemOf({ kind, toldSucceeded, hosts }: Work, id: string): string | undefined {
     if (kind === 'webhook') {
       if (eventsWithId(id).length === 0) return 'there is no such event';
       const { length } = tasksOfEvent(id);
@@ -19,6 +19,10 @@ function* lostWork({ work, tasks, events, rollouts }: History): Iterable<string>
       if (!rollout) return 'there is no such rollout';
       const done = tasksOfRollout(id).filter(({ status }) => status === 'succeeded').length;
       const counted = rollout.counts.succeeded ?? 0;
+      const reached = counted + (rollout.counts.unknown ?? 0);
+      if (rollout.status === 'succeeded' && reached !== hosts) {
+        return `it succeeded on ${reached} of ${hosts} hosts`;
+      }
       return counted > done ? `it counts ${counted} hosts as done, and ${done} are` : undefined;
     }
     const [task] = tasksWithId(id);
@@ -50,7 +54,10 @@ function* givenUp({ work, tasks, approvals }: History): Iterable<string> {
 
 function* missingEffects({ tasks, effects }: History): Iterable<string> {
   const landed = new Set(effects.map(({ mark }) => mark));
-  for (const { id, steps } of tasks) {
+  for (const { id, status, steps } of tasks) {
+    if (status === 'succeeded' && steps.some((step) => step.status !== 'succeeded')) {
+      yield `task ${id} succeeded without all of its steps`;
+    }
     for (const { mark, claimsEffect } of steps) {
       if (claimsEffect && !landed.has(mark ?? '')) {
         yield `task ${id} says that ${mark} happened, but the recorder never saw it`;

@@ -3,7 +3,7 @@ import type { History, Timetable } from '../evidence.ts';
 import { indexBy } from './group.ts';
 
 function* problemsOf(history: History, timetable: Timetable): Iterable<string> {
-  const { id, firstSlot, everyMs, until } = timetable;
+  const { id, firstSlot, everyMs, catchesUp, until } = timetable;
   const fired = history.firedSlots.filter(({ scheduleId }) => scheduleId === id);
   const missed = history.missedSlots.filter(({ scheduleId }) => scheduleId === id);
   const events = history.events.filter(({ connector }) => connector === id);
@@ -20,6 +20,8 @@ function* problemsOf(history: History, timetable: Timetable): Iterable<string> {
   for (let time = Date.parse(firstSlot); time <= last; time += everyMs) owed.add(isoTime(time));
 
   for (const slot of seen) if (!owed.has(slot)) yield `${id} fired for ${slot}, which is no slot`;
+  // No outage of a run outlasts what these schedules make up for.
+  for (const { from } of catchesUp ? missed : []) yield `${id} did not make up for ${from}`;
   for (const slot of owed) {
     const misses = missed.filter((span) => span.from <= slot && slot <= span.until).length;
     const firings = firingsOf(slot).length;

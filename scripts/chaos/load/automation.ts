@@ -31,7 +31,8 @@ export function startSchedules(client: Client, steps: Steps): Promise<Timetable[
     const request = { schedule_id: id, name: id, every_seconds: EVERY_SECONDS, ...fields };
     const { created_at, next_run_at } = await client.create<Schedule>('/schedules', id, request);
     const everyMs = EVERY_SECONDS * 1000;
-    return { id, firstSlot: next_run_at ?? created_at, everyMs, until: created_at };
+    const catchesUp = 'max_catch_up' in fields;
+    return { id, firstSlot: next_run_at ?? created_at, everyMs, catchesUp, until: created_at };
   };
   return Promise.all(Object.entries(schedules).map(start));
 }

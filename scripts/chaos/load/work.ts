@@ -143,6 +143,7 @@ async function rollout(work: Work, desk: Desk): Promise<void> {
     batch_size: 2,
     max_failures: '100%',
   };
+  work.hosts = AGENTS.length;
   const id = await submit(work, desk, async () => {
     const reply = await client.create<{ rollout_id: string }>('/rollouts', work.name, request);
     return reply.rollout_id;
