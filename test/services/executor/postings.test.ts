@@ -10,8 +10,8 @@ const dispatched = { id: 't', sequence: 7, state: { current_step_id: 's', steps:
 function executor({ isOnlyReplica = true, failures = 0 } = {}) {
   const sent = [];
   const listeners = [];
-  const post = async (agentId) => {
-    if (sent.push(agentId) <= failures) throw new Error('the bus is away');
+  const post = async (_agentId, order) => {
+    if (sent.push(order) <= failures) throw new Error('the bus is away');
   };
   const postings = new Postings({
     runtime: { presence: { isOnlyReplica }, lifetime: { track: (_, work) => work.catch(Boolean) } },
@@ -32,7 +32,10 @@ test('a lone executor posts an order as it commits, and not again when it reacts
   await react(dispatched);
   assert.equal(sent.length, 1);
   await react({ ...dispatched, sequence: 8 });
-  assert.equal(sent.length, 2);
+  assert.deepEqual(
+    sent.map(({ sequence }) => sequence),
+    [7, 8],
+  );
 });
 
 test('a reaction is not done while the early order has failed, and sends it again', async () => {
