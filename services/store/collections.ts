@@ -22,7 +22,7 @@ export const COLLECTIONS = {
       subsystem: 'text',
       time: 'number',
     },
-    alongside: { agent_id: ['outcome', 'type'] },
+    alongside: { agent_id: ['outcome', 'type'], outcome: ['agent_id'] },
     isSketched: true,
   },
   // Apart from `audit`, so that ordinary queries never have to step over one row per request.
