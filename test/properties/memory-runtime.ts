@@ -30,6 +30,7 @@ function memoryRecords(kind, log, clock) {
     history,
     peek: last,
     load: async (id) => last(id),
+    confirmAbsent: async () => undefined,
     async apply(id, { actor, trace_id, cause_id }, decide, requestHash) {
       const before = last(id);
       const decision = decide(before, clock.now);
