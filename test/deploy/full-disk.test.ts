@@ -94,10 +94,12 @@ describe('`up` on a small disk', { skip }, () => {
       };
       const loads = Promise.all([load(), load(), load()]);
       await eventually(() => accepted.length > 30);
-      const fill = () => {
-        const bytes = Buffer.alloc(freeBytes() + MEBIBYTE);
-        assert.throws(() => writeFileSync(`${disk()}/filler`, bytes, { flag: 'a' }), /ENOSPC/);
+      // The bus frees space meanwhile, so one write of what was free may well fit.
+      const writeOn = () => {
+        for (;;)
+          writeFileSync(`${disk()}/filler`, Buffer.alloc(freeBytes() + MEBIBYTE), { flag: 'a' });
       };
+      const fill = () => assert.throws(writeOn, /ENOSPC/);
       fill();
       const filling = keepsFilling ? setInterval(fill, 5) : undefined;
       try {
