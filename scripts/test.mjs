@@ -13,6 +13,7 @@ const MEMORY_FOLDER = '/dev/shm';
 const TIMES_FILE = '.cache/test-times.json';
 const DEPLOY = process.argv.includes('--deploy');
 const FILE_LIMIT_SECONDS = DEPLOY ? 900 : 200;
+const CAUSE_LINES = 30;
 const COUNTS = ['tests', 'pass', 'fail', 'cancelled', 'skipped', 'todo'];
 
 // Most files spend their time waiting for a timeout or a restart.
@@ -126,13 +127,21 @@ async function runAll(jobs, env) {
   return results;
 }
 
+/** Why a file failed, to be said again at the end, which is all that a cut log shows. */
+function causesIn(report) {
+  const [, failures = ''] = report.split('✖ failing tests:');
+  return failures.trim().split('\n').slice(0, CAUSE_LINES).join('\n');
+}
+
 function summarise(results, skipReason) {
   for (const name of COUNTS) {
     console.log(`ℹ ${name} ${results.reduce((sum, { counts }) => sum + counts[name], 0)}`);
   }
   console.log(`ℹ duration_ms ${Math.round(performance.now())}`);
   if (skipReason) console.log(`\nThe MongoDB tests were skipped (${skipReason}).`);
-  for (const { name, failed } of results) if (failed) console.log(`✖ failed: ${name}`);
+  for (const { name, failed, report } of results) {
+    if (failed) console.log(`✖ failed: ${name}\n${causesIn(report)}`);
+  }
 }
 
 const words = process.argv.slice(2).filter((word) => word !== '--deploy');

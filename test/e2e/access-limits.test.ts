@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { once } from 'node:events';
 import { connect } from 'node:net';
 import { after, before, test } from 'node:test';
 import { newPrivateKey, Signer } from '../../contracts/signing.ts';
@@ -34,10 +35,23 @@ async function startGateway(context, ...args: string[]) {
   return apiClient(`http://127.0.0.1:${port}`, system.token);
 }
 
-function send(head: string, times = 1, url = system.url) {
+const STALLED_POST = 'POST /commands HTTP/1.1\r\nContent-Length: 10';
+
+function pipeline(heads: string[], url = system.url) {
   const socket = connect(Number(new URL(url).port), '127.0.0.1');
-  const request = `${head}\r\nHost: test\r\nAuthorization: Bearer ${system.token}\r\n\r\n`;
-  socket.write(request.repeat(times));
+  const rest = `\r\nHost: test\r\nAuthorization: Bearer ${system.token}\r\n\r\n`;
+  socket.write(heads.map((head) => head + rest).join(''));
+  // A gateway that is killed at a test's end resets its connections.
+  return socket.on('error', () => {});
+}
+
+/**
+ * Returns once the gateway has read the requests, as the answer to the one before them shows.
+ * A probe sent sooner could take the place that they were meant to fill.
+ */
+async function occupy(heads: string[], url = system.url) {
+  const socket = pipeline(['GET /health HTTP/1.1', ...heads], url);
+  await once(socket, 'data');
   return socket;
 }
 
@@ -73,13 +87,9 @@ test('each address behind a trusted proxy, and each token, has its own limit', a
 });
 
 test('a full gateway sheds ordinary requests, and still serves admins and health', async () => {
-  const stalled: ReturnType<typeof send>[] = [];
-  const { body, headers } = await eventually(async () => {
-    stalled.push(send('POST /commands HTTP/1.1\r\nContent-Length: 10'));
-    const reply = await system.api.get('/whoami');
-    return reply.status === 503 && reply;
-  });
-  assert.deepEqual([body.error.code, headers.get('retry-after')], ['overloaded', '1']);
+  const stalled = [await occupy([STALLED_POST]), await occupy([STALLED_POST])];
+  const { status, body, headers } = await system.api.get('/whoami');
+  assert.deepEqual([status, body.error.code, headers.get('retry-after')], [503, 'overloaded', '1']);
   assert.equal((await system.api.post('/controls/resume')).status, 200);
   assert.equal((await system.api.get('/health')).status, 200);
   for (const socket of stalled) socket.destroy();
@@ -88,7 +98,7 @@ test('a full gateway sheds ordinary requests, and still serves admins and health
 
 test('a flood of new work is shed, reads go on, and every refusal is in the trail', async (context) => {
   const api = await startGateway(context, '--max-requests', '260');
-  const stall = () => send('POST /commands HTTP/1.1\r\nContent-Length: 10', 1, api.url);
+  const stall = () => pipeline([STALLED_POST], api.url);
   const stalled = Array.from({ length: 130 }, stall);
   context.after(() => stalled.map((socket) => socket.destroy()));
   await eventually(async () => {
@@ -99,7 +109,7 @@ test('a flood of new work is shed, reads go on, and every refusal is in the trai
   // Pipelined, so that however slow the machine is, most come within one second.
   let replies = '';
   const head = 'POST /events HTTP/1.1\r\nContent-Length: 0\r\nX-Correlation-ID: flood';
-  stalled.push(send(head, 300, api.url).on('data', (bytes) => (replies += bytes)));
+  stalled.push(pipeline(Array(300).fill(head), api.url).on('data', (bytes) => (replies += bytes)));
   const count = (pattern: RegExp) => replies.match(pattern)?.length;
   await eventually(() => count(/"code":"overloaded"/g) === 300);
   assert.deepEqual([count(/retry-after: 1/gi), count(/x-correlation-id: flood/gi)], [300, 300]);
@@ -117,14 +127,10 @@ test('held replies are counted apart, and lost pipelined ones give their places 
   const { api } = system;
   const { commandId } = (await api.post('/commands', { type: 'DELAY', payload: { ms: 1 } })).body;
   const path = `/commands/${commandId}`;
-  const sockets: ReturnType<typeof send>[] = [];
-  // Each try sends more, since the probe itself may have held a place when they came.
-  await eventually(async () => {
-    sockets.push(send(`GET ${path}?wait=60 HTTP/1.1`, 4));
-    return (await api.get(`${path}?wait=0.01`)).status === 503;
-  });
+  const socket = await occupy(Array(4).fill(`GET ${path}?wait=60 HTTP/1.1`));
+  assert.equal((await api.get(`${path}?wait=0.01`)).status, 503);
   assert.equal((await api.get(path)).status, 200);
-  for (const socket of sockets) socket.destroy();
+  socket.destroy();
   await eventually(async () => {
     const replies = await Promise.all([1, 2, 3].map(() => api.get(`${path}?wait=0.3`)));
     return replies.every(({ status }) => status === 200);
