@@ -49,6 +49,7 @@ class Inbox {
     });
     session.ended.addEventListener('abort', () => {
       const closed = new Error('the connection was closed');
+      // First, or each place that `take` frees would send one of them.
       this.held.clear();
       for (const reply of this.pending.keys()) this.take(reply)?.reject(closed);
     });
@@ -130,8 +131,13 @@ export function readReply<Body>(reply: Msg, expected: number[] = []): Body | und
   throw new JetStreamApiError(body.error);
 }
 
-/** Resolves once a stream has stored the message. */
-export async function store(session: Session, message: Request): Promise<void> {
-  const confirmation = readReply<{ seq?: number }>(await request(session, message));
-  if (!confirmation?.seq) throw new Error('its reply named no sequence');
+/** Gives the sequence at which a stream has stored the message. `expected` refusals give none. */
+export async function store(
+  session: Session,
+  message: Request,
+  expected: number[] = [],
+): Promise<number | undefined> {
+  const confirmation = readReply<{ seq?: number }>(await request(session, message), expected);
+  if (confirmation && !confirmation.seq) throw new Error('its reply named no sequence');
+  return confirmation?.seq;
 }

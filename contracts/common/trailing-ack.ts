@@ -2,6 +2,15 @@ import type { JsMsg } from '@nats-io/jetstream';
 
 const HOLD_MS = 50;
 
+/** For an acknowledgement of any kind, which may be lost. */
+export function tellBus(send: () => void): void {
+  try {
+    send();
+  } catch {
+    // The connection is gone, so the message will be delivered again.
+  }
+}
+
 /**
  * Acknowledges the messages of a work queue one behind. Each time that such a stream runs empty,
  * NATS makes, syncs and deletes a file, in the way of the very write that follows from the message.
@@ -26,10 +35,6 @@ export class TrailingAck {
     const { held } = this;
     this.held = undefined;
     clearTimeout(this.timer);
-    try {
-      held?.ack();
-    } catch {
-      // The connection is gone, so the message will be delivered again.
-    }
+    tellBus(() => held?.ack());
   }
 }

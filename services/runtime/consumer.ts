@@ -1,7 +1,7 @@
 import { AckPolicy, type ConsumerMessages, type JsMsg } from '@nats-io/jetstream';
 import type { Link, Session } from '../../contracts/common/link.ts';
 import type { Logger } from '../../contracts/common/logging.ts';
-import { TrailingAck } from '../../contracts/common/trailing-ack.ts';
+import { TrailingAck, tellBus } from '../../contracts/common/trailing-ack.ts';
 import { persist } from '../../contracts/common/waiting.ts';
 import { describeError, hasCode, SignalboxError } from '../../contracts/errors.ts';
 import { TRACE_HEADER } from '../../contracts/messages.ts';
@@ -17,6 +17,8 @@ export interface ConsumerOptions {
   filter: string;
   /** How many messages may be in hand at once, over all replicas. */
   concurrency?: number;
+  /** For a work queue on a command's path. `TrailingAck` says why. */
+  trailsAcks?: boolean;
   /** Hears of each delivery as it comes, before it is handled. */
   onDelivery?(message: JsMsg): void;
   /** Must be idempotent. The message is acknowledged when this resolves. */
@@ -63,7 +65,7 @@ export class Consumer {
     private readonly options: ConsumerOptions,
   ) {
     const { lifetime } = context;
-    if (options.stream === 'REPORTS') this.trailing = new TrailingAck(lifetime.signal);
+    if (options.trailsAcks) this.trailing = new TrailingAck(lifetime.signal);
     lifetime.readyAfter(
       new Promise<void>((attached) =>
         lifetime.keepRunning(options.name, () => this.pull(attached)),
@@ -71,7 +73,7 @@ export class Consumer {
     );
     // The ack wait can then be short, so that a dead replica's messages soon move on.
     lifetime.every(ACK_WAIT_MS / 3, options.name, () => {
-      for (const message of this.inHand.values()) this.tell(() => message.working());
+      for (const message of this.inHand.values()) tellBus(() => message.working());
     });
   }
 
@@ -118,7 +120,7 @@ export class Consumer {
       });
       const newest = this.inHand.get(message.seq) ?? message;
       if (this.trailing) this.trailing.ack(newest);
-      else this.tell(() => newest.ack());
+      else tellBus(() => newest.ack());
     } finally {
       this.inHand.delete(message.seq);
     }
@@ -138,13 +140,5 @@ export class Consumer {
         this.context.logger.warn(fields, 'handling failed; trying again');
       },
     });
-  }
-
-  private tell(send: () => void): void {
-    try {
-      send();
-    } catch {
-      // The connection is gone, so the message will be delivered again.
-    }
   }
 }

@@ -1,6 +1,6 @@
 import { JetStreamApiCodes, PubHeaders } from '@nats-io/jetstream';
 import type { Link } from '../../contracts/common/link.ts';
-import { readReply, request } from '../../contracts/common/request.ts';
+import { readReply, request, store } from '../../contracts/common/request.ts';
 import { SignalboxError } from '../../contracts/errors.ts';
 import { traceHeaders } from '../../contracts/headers.ts';
 import { isApiError } from './bus.ts';
@@ -75,7 +75,7 @@ export function isLostRace(error: unknown): boolean {
  * has no message. Gives the new sequence, or undefined if someone else wrote first.
  */
 export function append(link: Link, write: Write): Promise<number | undefined> {
-  return link.use(async (session) => {
+  return link.use((session) => {
     const { subject, data } = write;
     const keptFree = HEADER_ALLOWANCE_BYTES + (write.mustLeaveRoom ? ROOM_TO_END_BYTES : 0);
     const limit = (session.connection.info?.max_payload ?? 0) - keptFree;
@@ -86,9 +86,6 @@ export function append(link: Link, write: Write): Promise<number | undefined> {
     const headers = traceHeaders(write.traceId, {
       [PubHeaders.ExpectedLastSubjectSequenceHdr]: String(write.expected),
     });
-    const reply = await request(session, { subject, data, headers, isCommit: true });
-    const confirmation = readReply<{ seq?: number }>(reply, LOST_RACE);
-    if (confirmation && !confirmation.seq) throw new Error('its reply named no sequence');
-    return confirmation?.seq;
+    return store(session, { subject, data, headers, isCommit: true }, LOST_RACE);
   });
 }

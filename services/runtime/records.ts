@@ -2,7 +2,7 @@ import type { Link } from '../../contracts/common/link.ts';
 import { backoffMs, pause } from '../../contracts/common/waiting.ts';
 import { SignalboxError } from '../../contracts/errors.ts';
 import { encodeMessage } from '../../contracts/messages.ts';
-import { FACT_KIND } from '../../contracts/schemas/audit.ts';
+import { FACT_KIND, type Fact } from '../../contracts/schemas/audit.ts';
 import { isoTime } from '../../contracts/schemas/basics.ts';
 import type { Cause, Commit, Kind, Stored } from '../../contracts/schemas/commit.ts';
 import { subjects } from '../../contracts/subjects.ts';
@@ -32,6 +32,14 @@ const CONFLICT_BACKOFF = { baseMs: 1, maxMs: 100 };
 /** A record that has a trace of its own keeps all of its history on that trace. */
 function traceOf(state: unknown, cause: Cause): string {
   return (state as { trace_id?: string } | undefined)?.trace_id ?? cause.trace_id;
+}
+
+/** As JSON will have it, so that the commit can be shared with readers as it stands. */
+function withoutEmptyRefs(fact: Fact): Fact {
+  if (!fact.refs || !Object.values(fact.refs).includes(undefined)) return fact;
+  const refs: Fact['refs'] = {};
+  for (const [name, id] of Object.entries(fact.refs)) if (id !== undefined) refs[name] = id;
+  return { ...fact, refs };
 }
 
 /** The records of one kind, and the one way to change them: load, decide, append. */
@@ -146,7 +154,7 @@ export class Records<State> {
       trace_id: traceOf(state, cause),
       cause_id: cause.cause_id,
       state,
-      facts,
+      facts: facts.map(withoutEmptyRefs),
     };
   }
 

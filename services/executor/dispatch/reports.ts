@@ -62,6 +62,7 @@ export function consumeReports(engine: Engine): void {
     name: 'reports',
     filter: subjects.agentReports('*'),
     concurrency: 128,
+    trailsAcks: true,
     async handle(message) {
       const opened = await signed.open(message);
       if (!opened) return;

@@ -6,16 +6,6 @@ export function describeWorker(worker: Worker | undefined): string {
   return !worker || worker.kind === 'server' ? 'the server' : `agent ${worker.id}`;
 }
 
-function refsOf(task: Task, step: Step): NonNullable<Fact['refs']> {
-  const refs: Fact['refs'] = { task_id: task.task_id, step_id: step.step_id };
-  const agentId = step.agent_id ?? step.agent;
-  if (step.attempt > 0) refs.tool_call_id = `${step.step_id}-${step.attempt}`;
-  if (agentId) refs.agent_id = agentId;
-  if (task.trigger_event_id) refs.event_id = task.trigger_event_id;
-  if (step.approval) refs.approval_id = step.approval.approval_id;
-  return refs;
-}
-
 export function stepFact(
   task: Task,
   step: Step,
@@ -33,7 +23,15 @@ export function stepFact(
     risk_level: step.action?.risk,
     autonomy_level: task.autonomy_level_at_start,
     ...extras,
-    refs: Object.assign(refsOf(task, step), extras.refs),
+    refs: {
+      task_id: task.task_id,
+      step_id: step.step_id,
+      tool_call_id: step.attempt > 0 ? `${step.step_id}-${step.attempt}` : undefined,
+      agent_id: step.agent_id ?? step.agent ?? undefined,
+      event_id: task.trigger_event_id ?? undefined,
+      approval_id: step.approval?.approval_id,
+      ...extras.refs,
+    },
   };
 }
 
