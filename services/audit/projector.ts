@@ -52,6 +52,18 @@ async function findPlace(
   return { bookmark: await store.bookmark(), logId, end };
 }
 
+function checkSameLog(bookmark: Bookmark, logId: string, end: number): void {
+  const remedy = 'run `signalbox rebuild --force`';
+  if (bookmark.logId !== null && bookmark.logId !== logId) {
+    const message = `the read store was filled from another log; ${remedy}`;
+    throw new SignalboxError('store.unavailable', message);
+  }
+  if (bookmark.sequence <= end) return;
+  const passing = 'as it can be for some seconds when a cluster changes its leader';
+  const message = `the read store is ahead of the log, ${passing}; if that lasts, ${remedy}`;
+  throw new SignalboxError('store.unavailable', message);
+}
+
 /**
  * Fills the store from its bookmark on, until `signal` aborts or something fails. Replicas each do
  * all of this: writes are guarded by log sequence, so doing them twice changes nothing.
@@ -59,10 +71,7 @@ async function findPlace(
 export async function project(projecting: Projecting): Promise<void> {
   const { link, store, onProgress } = projecting;
   const { bookmark, logId, end } = await findPlace(link, store);
-  if (bookmark.logId !== null && (bookmark.logId !== logId || bookmark.sequence > end)) {
-    const message = 'the read store was filled from another log; run `signalbox rebuild --force`';
-    throw new SignalboxError('store.unavailable', message);
-  }
+  checkSameLog(bookmark, logId, end);
   let after = bookmark.sequence;
   onProgress(after);
 
