@@ -105,6 +105,7 @@ export interface StoreDump {
 }
 
 export interface Evidence extends History {
+  faults: { kind: string; hasMissed: boolean }[];
   store: StoreDump;
   rebuilt: StoreDump;
   audit: { ok: boolean; entries: number; problem?: string };

@@ -12,7 +12,9 @@ function inWords(counts: Tally): string {
   return parts.join(', ') || 'none';
 }
 
-export function reportOf({ faults, lostAcks, repeatedRequests, evidence, verdict }: Run): string {
+export function reportOf({ lostAcks, repeatedRequests, evidence, verdict }: Run): string {
+  const { faults } = evidence;
+  const missed = faults.filter(({ hasMissed }) => hasMissed);
   const faultsByKind = Object.entries(tally(faults.map(({ kind }) => kind)));
   const checks = Object.entries(verdict).flatMap(([name, violations]) => [
     row(name, violations.length === 0 ? 'ok' : `VIOLATED (${violations.length})`),
@@ -21,6 +23,7 @@ export function reportOf({ faults, lostAcks, repeatedRequests, evidence, verdict
   return [
     `Faults: ${faults.length}`,
     ...faultsByKind.map(([kind, count]) => row(kind, count)),
+    row('of these, met no traffic', inWords(tally(missed.map(({ kind }) => kind)))),
     row('acknowledgements lost', inWords(lostAcks)),
     row('requests sent again', repeatedRequests),
     `Tasks: ${evidence.tasks.length}`,

@@ -24,7 +24,6 @@ export interface RunOptions {
 }
 
 export interface Run {
-  faults: Inflicted[];
   lostAcks: Network['lostAcks'];
   repeatedRequests: number;
   evidence: Evidence;
@@ -53,6 +52,7 @@ async function perform(stage: Stage, options: RunOptions): Promise<Run> {
     ...history,
     // Read again, so that even an effect that comes after everything has ended is seen.
     effects: stage.recorder.effects(),
+    faults,
     store,
     rebuilt,
     audit,
@@ -60,7 +60,7 @@ async function perform(stage: Stage, options: RunOptions): Promise<Run> {
   };
   const { lostAcks } = stage.network;
   const repeatedRequests = load.client.repeats;
-  return { faults, lostAcks, repeatedRequests, evidence, verdict: check(evidence) };
+  return { lostAcks, repeatedRequests, evidence, verdict: check(evidence) };
 }
 
 function withMaps(_key: string, value: unknown): unknown {

@@ -73,6 +73,7 @@ function goodRun(): Evidence {
     rebuilt: { bookmark: 11, rows: rows().set('access/later', { sequence: 11, digest: '' }) },
     audit: { ok: true, entries: 40 },
     surprises: [],
+    faults: [true, true, false].map((hasMissed) => ({ kind: 'cut', hasMissed })),
   };
 }
 
@@ -152,6 +153,7 @@ const DAMAGE: Record<string, [RegExp, (run: Evidence) => unknown][]> = {
     [/nothing was denied/, (run) => remove(run.approvals, 'no')],
     [/no effect that is never on a host/, (run) => run.effects.splice(5)],
     [/executor-1 \(1\)/, (run) => run.surprises.push('--- executor-1 (1)')],
+    [/none of the 3 faults of the kind cut/, (run) => (run.faults[2].hasMissed = true)],
   ],
 };
 

@@ -3,7 +3,10 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { planFaults } from '../../scripts/chaos/faults/plan.ts';
+import { Random } from '../../scripts/chaos/random.ts';
 import { Framer, isAck } from '../../scripts/chaos/stage/nats-frames.ts';
+import { Network } from '../../scripts/chaos/stage/network.ts';
+import { serveHttp } from '../support/http-server.ts';
 import { PROJECT_ROOT, TestProcess } from '../support/process.ts';
 import { scratchFolder } from '../support/scratch.ts';
 
@@ -35,6 +38,22 @@ test('the proxy finds acknowledgements, however the bytes arrive, and nothing el
     const found = (kind) => frames.filter((frame) => isAck(frame, kind)).map(String);
     assert.deepEqual([found('publish'), found('consumer')], [[operations[1]], [operations[3]]]);
   }
+});
+
+test('a fault of the network tells whether it met any traffic', async (context) => {
+  const server = await serveHttp((_request, response) => response.end('here'));
+  const network = new Network(new Random(1));
+  context.after(() => {
+    network.close();
+    return server.close();
+  });
+  const address = await network.proxy({ port: server.port, ends: ['used'] });
+  const endings = ['used', 'unused'].map((name) => network.impair(name, { delayMs: 1 }));
+  assert.equal(await (await fetch(`http://${address}`)).text(), 'here');
+  assert.deepEqual(
+    endings.map((end) => end()),
+    [true, false],
+  );
 });
 
 test('a skewed clock moves the present, and no other time', async () => {

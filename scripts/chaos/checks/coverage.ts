@@ -2,6 +2,8 @@ import { type Evidence, type History, WORK_KINDS } from '../evidence.ts';
 import { isUnknown } from './endings.ts';
 import { indexBy } from './group.ts';
 
+const FEW_FAULTS = 3;
+
 export type Tally = Record<string, number>;
 
 export function tally(values: string[]): Tally {
@@ -38,12 +40,21 @@ export function effectsByKind({ effects }: History): Tally {
   );
 }
 
+/** One fault may well meet nothing, such as lost acknowledgements for a service that is idle. */
+function idleFaults({ faults }: Evidence): string[] {
+  const missed = tally(faults.filter(({ hasMissed }) => hasMissed).map(({ kind }) => kind));
+  return Object.entries(tally(faults.map(({ kind }) => kind)))
+    .filter(([kind, count]) => count >= FEW_FAULTS && missed[kind] === count)
+    .map(([kind, count]) => `none of the ${count} faults of the kind ${kind} met any traffic`);
+}
+
 /** The other checks would all pass if nothing had been done. */
 export function runWasReal(evidence: Evidence): string[] {
   const { decision = {}, ...outcomes } = outcomesOf(evidence);
   const effects = effectsByKind(evidence);
   return [
     ...evidence.surprises,
+    ...idleFaults(evidence),
     ...Object.entries(outcomes)
       .filter(([, counts]) => !counts.succeeded)
       .map(([kind]) => `no ${kind} succeeded`),

@@ -7,10 +7,16 @@ import type { Fault } from './plan.ts';
 export interface Inflicted extends Fault {
   began: string;
   ended: string;
+  /** It was a fault of the network, and nothing came its way. */
+  hasMissed: boolean;
 }
 
-/** Gives the function that ends the fault. */
-async function begin(stage: Stage, { kind, amount }: Fault, target: string): Promise<() => void> {
+/** Gives the function that ends the fault. That returns false if the fault met no traffic. */
+async function begin(
+  stage: Stage,
+  { kind, amount }: Fault,
+  target: string,
+): Promise<() => unknown> {
   const { processes, network } = stage;
   switch (kind) {
     case 'kill':
@@ -50,8 +56,8 @@ export function inflict(stage: Stage, plan: Fault[]): Promise<Inflicted[]> {
     const began = new Date().toISOString();
     const endings = await Promise.all(fault.targets.map((target) => begin(stage, fault, target)));
     await delay(fault.lastsMs);
-    for (const end of endings) end();
-    return { ...fault, began, ended: new Date().toISOString() };
+    const hasMissed = endings.map((end) => end()).every((hasMet) => hasMet === false);
+    return { ...fault, began, ended: new Date().toISOString(), hasMissed };
   };
   return Promise.all(
     plan.map(async (fault) => {

@@ -1,9 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { accessConfig } from '../../../cli/bus/access.ts';
 import { findNatsServer } from '../../../cli/bus/binary.ts';
-import { quote } from '../../../cli/bus/quote.ts';
-import { MAX_BUS_MESSAGE_BYTES } from '../../../contracts/limits.ts';
+import { accessFile, outageSettings } from '../../../cli/init/nats-files.ts';
 import { TEST_KEYS } from '../../../test/support/keys.ts';
 import { freePort } from '../../../test/support/ports.ts';
 import { TestProcess } from '../../../test/support/process.ts';
@@ -26,14 +24,8 @@ function configOf(node: BusNode, nodes: BusNode[], folder: string): string {
   return `server_name: ${node.name}
 listen: "127.0.0.1:${node.port}"
 http: "127.0.0.1:${node.monitorPort}"
-max_payload: ${MAX_BUS_MESSAGE_BYTES}
-ping_interval: "4s"
-ping_max: 2
 
-jetstream {
-  store_dir: ${quote(join(folder, node.name))}
-  sync_interval: always
-}
+${outageSettings(join(folder, node.name))}
 
 cluster {
   name: signalbox
@@ -44,7 +36,7 @@ cluster {
   routes: [${others.map(({ routeAddress }) => `"nats://${routeAddress}"`).join(', ')}]
 }
 
-${accessConfig(TEST_KEYS)}`;
+${accessFile(TEST_KEYS)}`;
 }
 
 export async function startBusCluster(

@@ -14,6 +14,11 @@ export interface Impairment {
   loses?: { what: AckKind; percent: number };
 }
 
+/** An impairment while it lasts. */
+interface Spell extends Impairment {
+  hasMetTraffic: boolean;
+}
+
 export interface Route {
   port: number;
   /** Who is at its ends. A fault of either is a fault of the connection. */
@@ -33,7 +38,7 @@ interface Connection {
 /** Every connection of a run passes through one of these proxies, all on loopback. */
 export class Network {
   readonly lostAcks: Record<AckKind, number> = { publish: 0, consumer: 0 };
-  private readonly impairments = new Map<string, Impairment>();
+  private readonly impairments = new Map<string, Spell>();
   private readonly connections = new Set<Connection>();
   private readonly servers: Server[] = [];
 
@@ -52,15 +57,21 @@ export class Network {
     return `127.0.0.1:${port}`;
   }
 
-  /** Applies to all connections of `name`, until the returned function is called. */
-  impair(name: string, impairment: Impairment): () => void {
+  /**
+   * Applies to all connections of `name`, until the returned function is called. That tells
+   * whether anything was in fact reset, dropped or delayed.
+   */
+  impair(name: string, impairment: Impairment): () => boolean {
     const affected = (): Connection[] =>
       [...this.connections].filter(({ ends }) => ends.includes(name));
-    this.impairments.set(name, impairment);
-    if (impairment.isCut) for (const connection of affected()) connection.reset();
+    const cut = impairment.isCut ? affected() : [];
+    const spell = { ...impairment, hasMetTraffic: cut.length > 0 };
+    this.impairments.set(name, spell);
+    for (const connection of cut) connection.reset();
     return () => {
       this.impairments.delete(name);
       for (const connection of affected()) if (connection.hasLostBytes) connection.reset();
+      return spell.hasMetTraffic;
     };
   }
 
@@ -96,11 +107,14 @@ export class Network {
     const framer = route.isBusClient ? new Framer() : undefined;
     const inOrder = orderedDelays();
     from.on('data', (chunk: Buffer) => {
-      const { isCut, isSilent, delayMs = 0, loses } = this.impairmentOf(connection);
+      const spells = connection.ends.flatMap((name) => this.impairments.get(name) ?? []);
+      for (const spell of spells) spell.hasMetTraffic ||= !spell.loses;
+      const { isCut, isSilent, delayMs = 0 }: Impairment = Object.assign({}, ...spells);
+      const losing = spells.findLast((spell) => spell.loses);
       if (isCut) return connection.reset();
       connection.hasLostBytes ||= isSilent === true;
       if (connection.hasLostBytes) return;
-      const frames = framer?.push(chunk).filter((frame) => this.passes(frame, loses));
+      const frames = framer?.push(chunk).filter((frame) => this.passes(frame, losing));
       const bytes = frames ? Buffer.concat(frames) : chunk;
       inOrder(delayMs, () => to.write(bytes));
     });
@@ -111,15 +125,12 @@ export class Network {
     });
   }
 
-  private impairmentOf({ ends }: Connection): Impairment {
-    return Object.assign({}, ...ends.map((name) => this.impairments.get(name)));
-  }
-
-  private passes(frame: Buffer, loses: Impairment['loses']): boolean {
+  private passes(frame: Buffer, spell: Spell | undefined): boolean {
     this.tamper?.(frame);
-    if (!loses || !isAck(frame, loses.what)) return true;
-    if (this.random.between(1, 100) > loses.percent) return true;
-    this.lostAcks[loses.what]++;
+    if (!spell?.loses || !isAck(frame, spell.loses.what)) return true;
+    if (this.random.between(1, 100) > spell.loses.percent) return true;
+    this.lostAcks[spell.loses.what]++;
+    spell.hasMetTraffic = true;
     return false;
   }
 }
