@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import { existsSync } from 'node:fs';
-import { delimiter, join, resolve } from 'node:path';
+import { resolve } from 'node:path';
+import { findProgram } from '../../agent/subsystems/programs.ts';
 import { freePort } from './ports.ts';
 import { TestProcess } from './process.ts';
 import { scratchFolder } from './scratch.ts';
@@ -19,8 +19,7 @@ const MISSING = 'no MongoDB: set MONGODB_URL or MONGOD_BIN, or put mongod on PAT
 
 export function findMongod(): string | undefined {
   if (process.env.MONGOD_BIN) return resolve(process.env.MONGOD_BIN);
-  const onPath = (process.env.PATH ?? '').split(delimiter).map((folder) => join(folder, 'mongod'));
-  return onPath.find((path) => existsSync(path));
+  return findProgram('mongod');
 }
 
 /** For the `skip` option of a test. Where nothing may be skipped, `startMongo` fails instead. */

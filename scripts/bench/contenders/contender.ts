@@ -2,8 +2,8 @@ import type { Job } from '../load.ts';
 
 export const IN_FLIGHT = 128;
 
-/** The same for all, though only Signalbox reads it. */
-export const REQUEST_BODY = JSON.stringify({ type: 'DELAY', payload: { ms: 0 } });
+/** The body of every system's request, though only Signalbox reads it. */
+export const COMMAND = { type: 'DELAY', payload: { ms: 0 } };
 
 /** How to end something that was started. The latest is called first, also after a failed start. */
 export type Defer = (end: () => unknown) => void;

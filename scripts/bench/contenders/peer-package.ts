@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { freePort } from '../../../test/support/ports.ts';
 import { type Environment, TestProcess } from '../../../test/support/process.ts';
-import { type Defer, REQUEST_BODY, type Running } from './contender.ts';
+import { COMMAND, type Defer, type Running } from './contender.ts';
 
 const FOLDER = fileURLToPath(new URL('../peers', import.meta.url));
 
@@ -53,7 +53,7 @@ export function runningPeer(url: string, versions: string): Running {
     job: {
       url,
       headers: { 'content-type': 'application/json' },
-      body: REQUEST_BODY,
+      body: JSON.stringify(COMMAND),
       isDone: (status, body) => status === 200 && body.includes('"ok":true'),
     },
     versions,

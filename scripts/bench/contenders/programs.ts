@@ -1,11 +1,13 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync, realpathSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { realpathSync } from 'node:fs';
+import { join } from 'node:path';
+import { findProgram as findOnPath } from '../../../agent/subsystems/programs.ts';
 
 /** Where a program of the machine really is: on PATH, or else in one of the other folders. */
 export function findProgram(name: string, otherFolders: string[] = []): string | undefined {
-  const folders = [...(process.env.PATH ?? '').split(delimiter), ...otherFolders];
-  const found = folders.map((folder) => join(folder, name)).find(existsSync);
+  const found = [name, ...otherFolders.map((folder) => join(folder, name))]
+    .map(findOnPath)
+    .find(Boolean);
   return found && realpathSync(found);
 }
 

@@ -2,12 +2,12 @@ import assert from 'node:assert/strict';
 import type { Api } from '../../../test/support/api.ts';
 import { eventually } from '../../../test/support/eventually.ts';
 import type { System } from '../../../test/support/system.ts';
+import { COMMAND, IN_FLIGHT } from '../contenders/contender.ts';
 import { type Job, percentile } from '../load.ts';
 
 /* What the scenarios share: the command that they send, and ways to see that it was run. */
 
-export { IN_FLIGHT } from '../contenders/contender.ts';
-export const COMMAND = { type: 'DELAY', payload: { ms: 0 } };
+export { COMMAND, IN_FLIGHT };
 
 const PATIENCE = { timeoutMs: 300_000 };
 
