@@ -145,7 +145,7 @@ export const ERRORS = {
   'service.unavailable': passing(503, 'No replica of the service answered.'),
   'server.unreachable': passing(503, 'From the client: it could not connect, or got no answer.'),
   'server.unexpected_reply': final(502, 'From the client: the reply is not one of Signalbox’s.'),
-  overloaded: passing(503, 'Too many requests are in progress.'),
+  overloaded: passing(503, 'Too many requests are in progress, or too many steps are waiting.'),
   internal: final(500, 'A defect in Signalbox. Its log has the details under the trace id.'),
 } as const satisfies Record<string, ErrorEntry>;
 

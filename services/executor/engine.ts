@@ -1,5 +1,6 @@
 import type { Integrations } from '../connectors/integrations.ts';
 import type { Runtime } from '../runtime/runtime.ts';
+import type { Backlog } from './dispatch/backlog.ts';
 import type { Mailboxes } from './dispatch/mailboxes.ts';
 import type { OpenWork } from './dispatch/open-work.ts';
 import type { Placement } from './dispatch/placement.ts';
@@ -13,6 +14,7 @@ export interface Engine {
   runtime: Runtime;
   tools: ToolRegistry;
   work: OpenWork;
+  backlog: Backlog;
   placement: Placement;
   mailboxes: Mailboxes;
   controls: ControlsView;

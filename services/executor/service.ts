@@ -5,6 +5,7 @@ import { watchForStuckTasks } from './alarms/stuck-tasks.ts';
 import { TaskAlarms } from './alarms/task-alarms.ts';
 import { reactToApprovals } from './approvals.ts';
 import { CustomTools } from './custom/custom-tools.ts';
+import { Backlog } from './dispatch/backlog.ts';
 import { watchForLostWorkers } from './dispatch/lost-workers.ts';
 import { Mailboxes } from './dispatch/mailboxes.ts';
 import { OpenWork } from './dispatch/open-work.ts';
@@ -35,10 +36,12 @@ export const service = defineService({
   start(runtime, config) {
     const work = new OpenWork(runtime);
     const controls = new ControlsView(runtime);
+    const tools = new ToolRegistry(new CustomTools(runtime));
     const engine: Engine = {
       runtime,
       work,
-      tools: new ToolRegistry(new CustomTools(runtime)),
+      tools,
+      backlog: new Backlog(work.board, tools, config.maxQueuedSteps),
       placement: new Placement(runtime, work, controls),
       controls,
       limits: new Limits(runtime, config),

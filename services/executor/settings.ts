@@ -12,6 +12,12 @@ export const executorSettings = {
     max: 86_400,
     fractions: true,
   }),
+  maxQueuedSteps: numberSetting({
+    description: 'With this many steps waiting, callers cannot add to a long queue. 0 is no limit',
+    fallback: 250_000,
+    min: 0,
+    max: 100_000_000,
+  }),
   serverConcurrency: numberSetting({
     description: 'How many server steps one executor runs at once',
     fallback: 64,

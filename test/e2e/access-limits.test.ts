@@ -4,6 +4,7 @@ import { connect } from 'node:net';
 import { after, before, test } from 'node:test';
 import { newPrivateKey, Signer } from '../../contracts/signing.ts';
 import { apiClient } from '../support/api.ts';
+import { delay, submit } from '../support/commands.ts';
 import { enrollRequest } from '../support/enrollment.ts';
 import { eventually } from '../support/eventually.ts';
 import { freePort } from '../support/ports.ts';
@@ -14,6 +15,7 @@ let system: System;
 before(async () => {
   const env = {
     SIGNALBOX_FAILED_LOGIN_LIMIT: '2',
+    SIGNALBOX_MAX_QUEUED_STEPS: '3',
     SIGNALBOX_MAX_REQUESTS: '2',
     SIGNALBOX_MAX_WAITING_REQUESTS: '3',
   };
@@ -135,6 +137,30 @@ test('held replies are counted apart, and lost pipelined ones give their places 
     const replies = await Promise.all([1, 2, 3].map(() => api.get(`${path}?wait=0.3`)));
     return replies.every(({ status }) => status === 200);
   });
+});
+
+test('a full queue refuses more of its own work, and neither a repeat nor other work', async () => {
+  const { api } = system;
+  const keyed = () => api.post('/commands', delay(2), { headers: { 'idempotency-key': 'queued' } });
+  const { commandId } = (await keyed()).body;
+  const { headers, body } = await eventually(async () => {
+    const reply = await api.post('/commands', delay(1));
+    return reply.status === 503 && reply;
+  });
+  assert.deepEqual([body.error.code, headers.get('retry-after')], ['overloaded', '1']);
+  assert.equal(body.error.message, '3 steps already wait for an agent with delay');
+  assert.match(body.error.hint, /--max-queued-steps/);
+  const batch = await api.post('/commands/batch', { commands: [delay(1)] });
+  const task = await api.post('/tasks', { steps: [{ tool: 'delay', input: { ms: 1 } }] });
+  assert.deepEqual([batch.body.error, task.body.error], [body.error, body.error]);
+  const work = await eventually(async () => (await api.get('/state')).body.work);
+  assert.equal(work.agent.queued, 3);
+
+  assert.equal((await keyed()).body.commandId, commandId);
+  const other = await api.post('/tasks?wait=20', { steps: [{ tool: 'noop' }] });
+  assert.equal(other.body.status, 'succeeded');
+  assert.equal((await api.post(`/tasks/${commandId}/cancel`)).status, 200);
+  await submit(api, delay(1));
 });
 
 test('the state is served without the read store and the executor', async (context) => {

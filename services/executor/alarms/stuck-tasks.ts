@@ -1,12 +1,7 @@
 import { watchCondition } from '../../runtime/alarm-watch.ts';
 import type { Problem } from '../../runtime/alarms.ts';
-import { type Entry, laneOf } from '../dispatch/board.ts';
+import { awaitedBy, type Entry, laneOf } from '../dispatch/board.ts';
 import type { Engine } from '../engine.ts';
-
-function awaited({ runsOn, agent, tool }: Entry): string {
-  if (runsOn !== 'agent') return `a free ${runsOn} worker`;
-  return agent ? `agent ${agent}` : `an agent with ${tool}`;
-}
 
 /** One problem for each thing that is waited for, however many tasks wait for it. */
 function findStuck(
@@ -30,7 +25,7 @@ function findStuck(
       key,
       type: 'stuck_task',
       severity: 'warning',
-      summary: `Task ${entry.taskId} has waited for ${awaited(entry)} since ${entry.changedAt}`,
+      summary: `Task ${entry.taskId} has waited for ${awaitedBy(entry)} since ${entry.changedAt}`,
       refs: { task_id: entry.taskId, agent_id: entry.agent },
     }));
 }

@@ -29,6 +29,12 @@ export function laneOf(entry: Need & Pick<Entry, 'runsOn'>): string {
   return entry.program === undefined ? `tool:${entry.tool}` : `tool:${entry.tool}:${entry.program}`;
 }
 
+/** What the steps of a lane wait for, in words. */
+export function awaitedBy({ runsOn, agent, tool }: Need & Pick<Entry, 'runsOn'>): string {
+  if (runsOn !== 'agent') return `a free ${runsOn} worker`;
+  return agent ? `agent ${agent}` : `an agent with ${tool}`;
+}
+
 function entryOf({ state: task, sequence }: Stored<Task>): Entry | undefined {
   const step = currentStep(task);
   if (!step?.action || step.action.runs_on === 'timer') return undefined;
@@ -63,6 +69,7 @@ export function comesFirst(entries: (Entry | undefined)[]): Entry | undefined {
 export class Board {
   readonly lanes = new Map<string, Lane<Entry>>();
   private readonly entries = new Map<string, Entry>();
+  private readonly held = new Set<Entry>();
   private readonly loads = new Map<string, number>();
   private readonly reserved = new Set<string>();
 
@@ -72,20 +79,34 @@ export class Board {
     const entry = entryOf(stored);
     if (!entry) return;
     this.entries.set(entry.taskId, entry);
-    if (entry.worker) this.addLoad(entry.worker.id, 1);
-    else this.enqueue(entry);
+    if (entry.worker) {
+      this.held.add(entry);
+      this.addLoad(entry.worker.id, 1);
+    } else {
+      this.enqueue(entry);
+    }
   }
 
   remove(taskId: string): void {
     const entry = this.entries.get(taskId);
     if (!entry) return;
     this.entries.delete(taskId);
+    this.held.delete(entry);
     if (entry.worker) this.addLoad(entry.worker.id, -1);
     else this.dequeue(entry);
   }
 
   all(): Entry[] {
     return [...this.entries.values()];
+  }
+
+  /** The steps that a worker has. They are few, however long the lanes are. */
+  allHeld(): Entry[] {
+    return [...this.held];
+  }
+
+  get waitingCount(): number {
+    return this.entries.size - this.held.size;
   }
 
   loadOf(workerId: string): number {

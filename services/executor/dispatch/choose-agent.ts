@@ -17,9 +17,13 @@ export interface Need {
   program?: string;
 }
 
+export function needOfCall(tool: string, agent: string | null, input: unknown): Need {
+  const program = tool === 'exec' && isRecord(input) ? String(input.name) : undefined;
+  return { tool, agent, program };
+}
+
 export function needOf(step: Step, input: unknown = inputOf(step)): Need {
-  const program = step.tool === 'exec' && isRecord(input) ? String(input.name) : undefined;
-  return { tool: step.tool, agent: step.agent, program };
+  return needOfCall(step.tool, step.agent, input);
 }
 
 export interface Workload {

@@ -11,6 +11,14 @@ export class Lane<Entry extends Queued> {
     return this.byPriority.size === 0;
   }
 
+  get size(): number {
+    return [...this.byPriority.values()].reduce((sum, peers) => sum + peers.size, 0);
+  }
+
+  *[Symbol.iterator](): Iterator<Entry> {
+    for (const peers of this.byPriority.values()) yield* peers.values();
+  }
+
   add(entry: Entry): void {
     const peers = this.byPriority.get(entry.priority) ?? new Map<string, Entry>();
     this.byPriority.set(entry.priority, peers.set(entry.taskId, entry));

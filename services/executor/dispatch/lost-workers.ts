@@ -55,8 +55,8 @@ export function watchForLostWorkers({ runtime, work, controls }: Engine): void {
     );
   };
 
-  const isStranded = ({ status, agent }: Entry): boolean =>
-    status === 'queued' && !!agent && agents.get(agent)?.status === 'revoked';
+  const isStranded = (entry: Entry | undefined): boolean =>
+    !!entry?.agent && agents.get(entry.agent)?.status === 'revoked';
 
   const giveUp = async (entry: Entry): Promise<void> => {
     const { taskId, traceId, agent } = entry;
@@ -66,8 +66,15 @@ export function watchForLostWorkers({ runtime, work, controls }: Engine): void {
 
   const findLost = (isWanted: (entry: Entry) => boolean): Entry[] =>
     work.board
-      .all()
+      .allHeld()
       .filter((entry) => isWanted(entry) && findLoss(entry))
+      .slice(0, MAX_PER_SWEEP);
+
+  // All steps in a lane wait for the same host, so its first speaks for the rest.
+  const findStranded = (): Entry[] =>
+    [...work.board.lanes.values()]
+      .filter((lane) => isStranded(lane.first()))
+      .flatMap((lane) => [...lane])
       .slice(0, MAX_PER_SWEEP);
 
   // Apart, since no report speaks for these steps, and waiting for reports can take long.
@@ -77,7 +84,7 @@ export function watchForLostWorkers({ runtime, work, controls }: Engine): void {
 
   runtime.lifetime.every(SWEEP_EVERY_MS, 'find lost workers', async () => {
     const lost = findLost((entry) => !isOnServer(entry));
-    const stranded = work.board.all().filter(isStranded).slice(0, MAX_PER_SWEEP);
+    const stranded = findStranded();
     if (lost.length + stranded.length === 0) return;
     await reportsHandled(runtime);
     await Promise.all([agents.fresh(), controls.fresh()]);

@@ -16,6 +16,7 @@ async function checkCommand(engine: Engine, request: CommandRequest, prefix = ''
   const tool = COMMAND_TOOLS[request.type];
   validate(engine.tools.find(tool)?.input ?? {}, request.payload, `${prefix}payload`);
   await checkAgent(engine, { tool, agent: request.agentId }, true, `${prefix}agentId`);
+  engine.backlog.checkRoom({ tool, agent: request.agentId ?? undefined });
 }
 
 function startCommand(
@@ -32,7 +33,7 @@ function startCommand(
     outcome: 'success',
     summary: `Submitted ${request.type}`,
     tool_name: tool,
-    refs: agent ? { task_id, agent_id: agent } : { task_id },
+    refs: { task_id, agent_id: agent },
   });
 }
 

@@ -39,6 +39,7 @@ export function answerTaskRequests(engine: Engine): void {
       for (const [index, step] of steps.entries()) {
         engine.tools.checkAddressed(step, `steps[${index}].agent`);
       }
+      if (steps[0]) engine.backlog.checkRoom(steps[0]);
     });
     if (replay) return replay;
     const task_id = creationId(TASK.name, caller);
@@ -60,7 +61,7 @@ export function answerTaskRequests(engine: Engine): void {
         type: 'operator.action.create_task',
         outcome: 'success',
         summary: `Submitted ${what}`,
-        refs: assignment_id ? { task_id, assignment_id } : { task_id },
+        refs: { task_id, assignment_id },
       },
     );
   });
