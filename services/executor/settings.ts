@@ -14,7 +14,7 @@ export const executorSettings = {
   }),
   maxQueuedSteps: numberSetting({
     description: 'With this many steps waiting, callers cannot add to a long queue. 0 is no limit',
-    fallback: 250_000,
+    fallback: 100_000,
     min: 0,
     max: 100_000_000,
   }),

@@ -4,6 +4,7 @@ import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { useRealDisk } from '../disk.ts';
 import { accept } from './accept.ts';
+import { backlog } from './backlog.ts';
 import { fleet } from './fleet.ts';
 import { lists } from './lists.ts';
 import { memory } from './memory.ts';
@@ -19,6 +20,7 @@ const SCENARIOS: Record<string, Scenario> = {
   lists,
   rules,
   overload,
+  backlog,
   stored,
   memory,
 };

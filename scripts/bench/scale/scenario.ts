@@ -11,6 +11,8 @@ export const SIZES = {
   /** rules: rules in the larger set, and events in each run. */
   rules: 1000,
   events: 3000,
+  /** backlog: commands that wait for an agent. */
+  queued: 100_000,
   /** stored: finished tasks. */
   tasks: 200_000,
   /** memory: how long the load lasts. */
