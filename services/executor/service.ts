@@ -41,7 +41,7 @@ export const service = defineService({
       runtime,
       work,
       tools,
-      backlog: new Backlog(work.board, tools, config.maxQueuedSteps),
+      backlog: new Backlog(work, tools, controls, config.maxQueuedSteps),
       placement: new Placement(runtime, work, controls),
       controls,
       limits: new Limits(runtime, config),

@@ -151,11 +151,18 @@ test('a full queue refuses more of its own work, and neither a repeat nor other 
   assert.equal(body.error.message, '3 steps already wait for an agent with delay');
   assert.match(body.error.hint, /--max-queued-steps/);
   const batch = await api.post('/commands/batch', { commands: [delay(1)] });
-  const task = await api.post('/tasks', { steps: [{ tool: 'delay', input: { ms: 1 } }] });
+  const steps = [{ tool: 'noop' }, { tool: 'delay', input: { ms: 1 } }];
+  const task = await api.post('/tasks', { steps });
   assert.deepEqual([batch.body.error, task.body.error], [body.error, body.error]);
   const work = await eventually(async () => (await api.get('/state')).body.work);
   assert.equal(work.agent.queued, 3);
 
+  const faulty = await api.post('/commands/batch', { commands: [delay(1), delay(-1)] });
+  assert.equal(faulty.body.error.details.field, 'commands[1].payload.ms');
+  assert.equal(
+    (await api.post('/tasks?wait=20', { steps, preview: true })).body.status,
+    'succeeded',
+  );
   assert.equal((await keyed()).body.commandId, commandId);
   const other = await api.post('/tasks?wait=20', { steps: [{ tool: 'noop' }] });
   assert.equal(other.body.status, 'succeeded');

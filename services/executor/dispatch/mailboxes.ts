@@ -1,6 +1,6 @@
 import { Gatherer } from '../../../contracts/common/gatherer.ts';
 import type { Link } from '../../../contracts/common/link.ts';
-import { store } from '../../../contracts/common/request.ts';
+import { store } from '../../../contracts/common/stream-request.ts';
 import { traceHeaders } from '../../../contracts/headers.ts';
 import type { Order } from '../../../contracts/schemas/orders.ts';
 import { Signer } from '../../../contracts/signing.ts';

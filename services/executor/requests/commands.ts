@@ -3,6 +3,7 @@ import { CREATE_COMMAND, CREATE_COMMANDS } from '../../../contracts/operations/c
 import { type Caller, creationId, type Written } from '../../../contracts/operations/operation.ts';
 import { BATCH, COMMAND_TOOLS, type CommandRequest } from '../../../contracts/schemas/command.ts';
 import { TASK, type Task } from '../../../contracts/schemas/task.ts';
+import type { StepRequest } from '../../../contracts/schemas/task-request.ts';
 import { validate } from '../../../contracts/validate.ts';
 import { commit } from '../../runtime/decision.ts';
 import { checkOrReplay, create } from '../../runtime/writes.ts';
@@ -12,11 +13,24 @@ import { askedBy, type Creation, startTask } from './start-task.ts';
 
 const BATCH_SLICE = 100;
 
-async function checkCommand(engine: Engine, request: CommandRequest, prefix = ''): Promise<void> {
-  const tool = COMMAND_TOOLS[request.type];
-  validate(engine.tools.find(tool)?.input ?? {}, request.payload, `${prefix}payload`);
-  await checkAgent(engine, { tool, agent: request.agentId }, true, `${prefix}agentId`);
-  engine.backlog.checkRoom({ tool, agent: request.agentId ?? undefined });
+function stepOf({ type, payload, agentId }: CommandRequest): StepRequest {
+  return { tool: COMMAND_TOOLS[type], input: payload, agent: agentId ?? undefined };
+}
+
+/** `prefixOf` gives what stands before the name of a command's field in an error. */
+async function checkCommands(
+  engine: Engine,
+  requests: CommandRequest[],
+  prefixOf: (index: number) => string,
+): Promise<void> {
+  const steps = requests.map(stepOf);
+  for (const [index, step] of steps.entries()) {
+    const prefix = prefixOf(index);
+    validate(engine.tools.find(step.tool)?.input ?? {}, step.input, `${prefix}payload`);
+    await checkAgent(engine, step, true, `${prefix}agentId`);
+  }
+  // Last, so that nobody is told to try a faulty request again.
+  await engine.backlog.checkRoom(steps);
 }
 
 function startCommand(
@@ -24,16 +38,14 @@ function startCommand(
   { task_id, request, caller }: { task_id: string; request: CommandRequest; caller: Caller },
   creation: Creation,
 ): Promise<Written<Task>> {
-  const tool = COMMAND_TOOLS[request.type];
-  const agent = request.agentId ?? undefined;
-  const steps = [{ tool, input: request.payload, agent }];
-  const order = { task_id, priority: request.priority, steps, ...askedBy(caller) };
+  const step = stepOf(request);
+  const order = { task_id, priority: request.priority, steps: [step], ...askedBy(caller) };
   return startTask(engine, { origin: 'command', ...order }, creation, {
     type: 'operator.action.create_command',
     outcome: 'success',
     summary: `Submitted ${request.type}`,
-    tool_name: tool,
-    refs: { task_id, agent_id: agent },
+    tool_name: step.tool,
+    refs: { task_id, agent_id: step.agent },
   });
 }
 
@@ -43,7 +55,7 @@ export function answerCommandRequests(engine: Engine): void {
 
   operations.answer(CREATE_COMMAND, async (request, caller) => {
     const replay = await checkOrReplay(engine.work.tasks, caller, request, () =>
-      checkCommand(engine, request),
+      checkCommands(engine, [request], () => ''),
     );
     if (replay) return replay;
     const task_id = creationId(TASK.name, caller);
@@ -54,11 +66,9 @@ export function answerCommandRequests(engine: Engine): void {
 
   // All are checked before any is stored. If storing is cut off, the same key completes it.
   operations.answer(CREATE_COMMANDS, async ({ commands }, caller) => {
-    await checkOrReplay(batches, caller, commands, async () => {
-      for (const [index, request] of commands.entries()) {
-        await checkCommand(engine, request, `commands[${index}].`);
-      }
-    });
+    await checkOrReplay(batches, caller, commands, () =>
+      checkCommands(engine, commands, (index) => `commands[${index}].`),
+    );
     const batchId = creationId(BATCH.name, caller);
     const planned = commands.map((request, index) => ({
       task_id: deriveId(batchId, index),

@@ -39,7 +39,7 @@ export function answerTaskRequests(engine: Engine): void {
       for (const [index, step] of steps.entries()) {
         engine.tools.checkAddressed(step, `steps[${index}].agent`);
       }
-      if (steps[0]) engine.backlog.checkRoom(steps[0]);
+      if (!preview) await engine.backlog.checkRoom(steps);
     });
     if (replay) return replay;
     const task_id = creationId(TASK.name, caller);
