@@ -12,6 +12,11 @@ export const connection = signal<'connecting' | 'live' | 'offline' | 'none'>('co
 /** Without an entry, anything may have changed. It is called very often, so it must be cheap. */
 type Listener = (entry?: AuditEvent) => void;
 const listeners = new Set<Listener>();
+let changedAt = Number.NEGATIVE_INFINITY;
+
+export function lastChangeAt(): number {
+  return changedAt;
+}
 
 export function onChange(listener: Listener): () => void {
   listeners.add(listener);
@@ -19,6 +24,7 @@ export function onChange(listener: Listener): () => void {
 }
 
 export function announceChange(entry?: AuditEvent): void {
+  changedAt = performance.now();
   for (const listener of listeners) listener(entry);
 }
 

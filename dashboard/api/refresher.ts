@@ -5,13 +5,15 @@ const MIN_GAP_MS = 1000;
 
 /** Turns any number of changes into one load at a time, about a second apart. */
 export class Refresher {
-  private changedAt = Number.NEGATIVE_INFINITY;
   private timer: ReturnType<typeof setTimeout> | undefined;
   private isLoading = false;
   private isStopped = false;
 
-  /** `load` must not reject. */
-  constructor(private readonly load: () => Promise<void>) {}
+  /** `load` must not reject. `changedAt` is a change from before, which a list may not show yet. */
+  constructor(
+    private readonly load: () => Promise<void>,
+    private changedAt = Number.NEGATIVE_INFINITY,
+  ) {}
 
   changed(): void {
     this.changedAt = performance.now();

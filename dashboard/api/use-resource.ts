@@ -2,7 +2,7 @@ import { useEffect, useRef, useState } from 'preact/hooks';
 import type { AuditEvent } from '../../contracts/schemas/audit.ts';
 import { api } from './client.ts';
 import { ApiError, type Query, withQuery } from './http.ts';
-import { connection, onChange } from './live.ts';
+import { connection, lastChangeAt, onChange } from './live.ts';
 import { Refresher } from './refresher.ts';
 
 const DEFAULT_EVERY_MS = 30_000;
@@ -43,7 +43,7 @@ export function useResource<Data>(
     if (target === null) return;
     const abandoned = new AbortController();
     let data: Data | undefined;
-    const refresher = new Refresher(async () => {
+    const load = async (): Promise<void> => {
       try {
         data = await api.get<Data>(target, { signal: abandoned.signal });
         setLoaded({ target, data });
@@ -53,7 +53,8 @@ export function useResource<Data>(
         // Each refusal is audited, and that entry would cause the next request.
         if (error instanceof ApiError && error.status === 403) refresher.stop();
       }
-    });
+    };
+    const refresher = new Refresher(load, lastChangeAt());
     latest.refresher = refresher;
     void refresher.run();
     const unsubscribe = onChange((entry) => {

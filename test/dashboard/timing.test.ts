@@ -32,6 +32,15 @@ test('a flood of changes loads about once a second, and once more when lists hav
   assert.ok(loads.at(-1) > 6000 && loads.at(-1) < 7200, String(loads));
 });
 
+test('a page that opens just after a change loads again, and one that opens later does not', async (context) => {
+  const clock = fakeClock(context);
+  const loads = [];
+  void new Refresher(async () => void loads.push('soon'), clock.now() - 500).run();
+  void new Refresher(async () => void loads.push('later'), clock.now() - 2000).run();
+  await clock.pass(10_000);
+  assert.deepEqual(loads, ['soon', 'later', 'soon']);
+});
+
 test('a change during a slow load causes another after it, never one beside it', async (context) => {
   const clock = fakeClock(context);
   const finishers = [];
