@@ -16,7 +16,10 @@ function passing(status: number, meaning: string): ErrorEntry {
 
 /** Every error code. `docs/errors.md` is generated from this table. */
 export const ERRORS = {
-  'request.malformed': final(400, 'The body is not JSON, is not UTF-8 or is nested too deeply.'),
+  'request.malformed': final(
+    400,
+    'The body is not JSON or UTF-8, is nested too deeply, or has a number like 1e999.',
+  ),
   'request.invalid': final(400, 'A field is missing or wrong. The message names it.'),
   'request.too_large': final(413, 'The body, or the record made from it, is over its limit.'),
   'auth.required': final(401, 'The token is missing, unknown or revoked.'),

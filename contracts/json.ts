@@ -58,6 +58,23 @@ export function findTooDeep(value: unknown, depth: number = MAX_JSON_DEPTH): str
   return undefined;
 }
 
+/** The path of the first number, such as 1e999, that would be stored as null. */
+function findInfinite(value: unknown): string[] | undefined {
+  if (typeof value === 'number') return Number.isFinite(value) ? undefined : [];
+  if (typeof value !== 'object' || value === null) return undefined;
+  for (const key of Object.keys(value)) {
+    const path = findInfinite((value as Record<string, unknown>)[key]);
+    if (path) return [key, ...path];
+  }
+  return undefined;
+}
+
+function malformedAt(path: string[], problem: string): SignalboxError {
+  const field = path.slice(0, 3).join('.').slice(0, 100);
+  const message = field ? `${problem} under ${field}` : problem;
+  return new SignalboxError('request.malformed', message, { details: { field } });
+}
+
 /** Parses JSON from outside the system. `subject` names it in errors, such as "the body". */
 export function parseJson(bytes: Uint8Array, subject: string): unknown {
   const text = decodeText(bytes, subject);
@@ -69,12 +86,10 @@ export function parseJson(bytes: Uint8Array, subject: string): unknown {
     const reason = describeError(error).replace(/,? (\.\.\.)?".*is not valid JSON$/s, '');
     throw new SignalboxError('request.malformed', `${subject} is not valid JSON: ${reason}`);
   }
-  const path = findTooDeep(value);
-  if (path) {
-    const field = path.slice(0, 3).join('.').slice(0, 100);
-    const message = `${subject} is nested deeper than ${MAX_JSON_DEPTH} levels under ${field}`;
-    throw new SignalboxError('request.malformed', message, { details: { field } });
-  }
+  const deep = findTooDeep(value);
+  if (deep) throw malformedAt(deep, `${subject} is nested deeper than ${MAX_JSON_DEPTH} levels`);
+  const infinite = findInfinite(value);
+  if (infinite) throw malformedAt(infinite, `${subject} has a number that is too large`);
   return value;
 }
 

@@ -146,6 +146,7 @@ test('bad input gets a 4xx that names the field, and stores nothing', async () =
       400,
       /deeper than 32.*payload\.deep/,
     ],
+    ['{"type":"DELAY","payload":{"ms":1,"n":[-1e999]}}', 400, /too large under payload\.n\.0$/],
   ];
   for (const [body, status, message] of cases) {
     const reply = await system.api.post('/commands', body);
