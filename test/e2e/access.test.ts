@@ -120,9 +120,12 @@ test('a token is shown to its maker, again on a replay, and kept nowhere', async
     async () => (await api.get('/audit?type=access&q=revoked')).body.items[0] ?? false,
   );
 
-  const files = readdirSync(system.dataDir, { recursive: true, withFileTypes: true })
-    .filter((entry) => entry.isFile())
-    .map((entry) => readFileSync(join(entry.parentPath, entry.name), 'latin1'));
+  // The bus may remove a file between its listing and its reading.
+  const files = await eventually(() =>
+    readdirSync(system.dataDir, { recursive: true, withFileTypes: true })
+      .filter((entry) => entry.isFile())
+      .map((entry) => readFileSync(join(entry.parentPath, entry.name), 'latin1')),
+  );
   assert.ok(files.some((text) => text.includes(token_id)));
   for (const text of [...files, system.service('gateway').output]) {
     assert.ok(!text.includes(token.slice(-64)));

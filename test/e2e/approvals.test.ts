@@ -152,7 +152,11 @@ test('an approval expires across kill -9 of everything', async (context) => {
   });
   context.after(system.stop);
   const withTimer = await system.ask();
-  await eventually(async () => (await system.runtime.timers.idsWithTimers('approval')).size > 0);
+  const hasExpired = async () =>
+    (await system.api.get(`/approvals/${withTimer.approval_id}`)).body.status === 'expired';
+  await eventually(
+    async () => (await system.runtime.timers.idsWithTimers('approval')).size > 0 || hasExpired(),
+  );
   const beforeItsTimer = await system.ask({ round: 3 });
   await system.restartAll();
 

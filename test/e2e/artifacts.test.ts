@@ -158,8 +158,10 @@ describe('artifacts', () => {
     );
     const entry = (await system.auditOf(task.trace_id, 'artifact.attached')).at(-1);
     assert.deepEqual([entry.payload_ref, entry.refs.task_id], [sha256('later'), task.task_id]);
-    const { items } = (await api.get(`/artifacts?task_id=${task.task_id}`)).body;
-    assert.deepEqual(items, [(await api.get(`/artifacts/${artifact_id}/metadata`)).body]);
+    await eventually(async () => {
+      const { items } = (await api.get(`/artifacts?task_id=${task.task_id}`)).body;
+      assert.deepEqual(items, [(await api.get(`/artifacts/${artifact_id}/metadata`)).body]);
+    });
   });
 
   it('lets each role write and read only what is its business', async () => {

@@ -53,12 +53,14 @@ describe('what joins assignments to the rest', { concurrency: true }, () => {
     const send = () => sendEvent(api, 'chat', { channel: 'telegram', message_id: '7', text });
     const [event] = await Promise.all(Array.from({ length: 10 }, send));
     await system.auditOf(event.trace_id, 'assignment.dispatched');
-    const { items } = (await api.get('/assignments')).body;
-    const made = items.filter(({ title }) => title.startsWith('Renew'));
-    assert.deepEqual(
-      made.map((each) => [each.trace_id, each.title.length, each.acceptance_criteria]),
-      [[event.trace_id, 500, [`Done: ${text}`]]],
-    );
+    await eventually(async () => {
+      const { items } = (await api.get('/assignments')).body;
+      const made = items.filter(({ title }) => title.startsWith('Renew'));
+      assert.deepEqual(
+        made.map((each) => [each.trace_id, each.title.length, each.acceptance_criteria]),
+        [[event.trace_id, 500, [`Done: ${text}`]]],
+      );
+    });
   });
 
   it('audits an assignment that is refused, or that cannot be filled in', async () => {

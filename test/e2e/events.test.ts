@@ -63,7 +63,9 @@ test('an event that matches nothing is stored with a decision that says so', asy
     ['none', 'Nothing matched'],
   );
   const { decision: _decision, ...stored } = body;
-  assert.deepEqual((await system.api.get(`/events?trace_id=${trace_id}`)).body.items, [stored]);
+  await eventually(async () => {
+    assert.deepEqual((await system.api.get(`/events?trace_id=${trace_id}`)).body.items, [stored]);
+  });
 });
 
 test('events differ unless channel, connector and message id are all the same', async () => {

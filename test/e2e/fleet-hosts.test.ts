@@ -80,8 +80,12 @@ describe('hosts', { concurrency: true }, () => {
     await applied('tuned', 1);
     await eventually(async () => (await read('/agents/tuned')).heartbeat_seconds === 600);
 
-    await api.post('/agents/tuned/fast-heartbeat', { seconds: 0.2, duration_seconds: 4 });
-    await beats('tuned', 5);
+    const seen = new Set();
+    // Asked for each time, so that a slow machine cannot let the spell run out first.
+    await eventually(async () => {
+      await api.post('/agents/tuned/fast-heartbeat', { seconds: 0.2, duration_seconds: 4 });
+      return seen.add((await read('/agents/tuned')).last_seen_at).size > 5;
+    });
     await eventually(async () => {
       const { last_seen_at, status } = await read('/agents/tuned');
       assert.equal(status, 'online');

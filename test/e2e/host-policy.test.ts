@@ -248,7 +248,7 @@ describe('what a host lets run', { concurrency: 4 }, () => {
 
     const { error } = await taskReaches(
       system.api,
-      await ask({}, { timeout_seconds: 2 }),
+      await ask({}, { timeout_seconds: 2, start_within_seconds: 60 }),
       'paused',
     );
     assert.match(error.message, /boot id is still the same/);

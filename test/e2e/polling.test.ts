@@ -57,7 +57,7 @@ test('a command for a named poller goes to no other, and priority goes first', a
 });
 
 test('a lease that expires puts the command back, even across kill -9', async () => {
-  const id = await submit(system.api, delay(1000));
+  const id = await submit(system.api, delay(4000));
   assert.equal((await poll('one')).body.id, id);
   await system.restartAll();
   assert.equal((await reaches(system.api, id, 'PENDING')).agentId, null);

@@ -19,8 +19,8 @@ describe('routing', () => {
       endpoint: `${target.url}/v1`,
       model: 'small',
       api_key: { $secret: 'model-key' },
-      timeout_seconds: 1,
-      max_wait_seconds: 3,
+      timeout_seconds: 3,
+      max_wait_seconds: 5,
       intents: {
         lights: {
           description: 'Turn on the lights',

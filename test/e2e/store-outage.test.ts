@@ -55,11 +55,13 @@ test('with the read store down, commands run and health is degraded; then it cat
   await bringBack();
   await system.healthy();
   await system.auditOf(traceId, 'tool_call.succeeded');
-  const listed = (await api.get('/commands')).body.map(({ id, status }) => [id, status]);
-  assert.deepEqual(listed, [
-    [during, 'COMPLETED'],
-    [earlier, 'COMPLETED'],
-  ]);
+  await eventually(async () => {
+    const listed = (await api.get('/commands')).body.map(({ id, status }) => [id, status]);
+    assert.deepEqual(listed, [
+      [during, 'COMPLETED'],
+      [earlier, 'COMPLETED'],
+    ]);
+  });
 });
 
 async function withStore(work) {

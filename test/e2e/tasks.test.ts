@@ -50,12 +50,14 @@ describe('a task', { concurrency: true }, () => {
       const types = (await system.auditOf(task.trace_id)).map(({ type }) => type);
       assert.deepEqual(types, ['operator.action.create_task', ...step, ...step, ...step]);
     });
-    const { items } = (await system.api.get(`/tasks?status=succeeded&trace_id=${task.trace_id}`))
-      .body;
-    assert.deepEqual(
-      items.map(({ task_id }) => task_id),
-      [task.task_id],
-    );
+    await eventually(async () => {
+      const { items } = (await system.api.get(`/tasks?status=succeeded&trace_id=${task.trace_id}`))
+        .body;
+      assert.deepEqual(
+        items.map(({ task_id }) => task_id),
+        [task.task_id],
+      );
+    });
   });
 
   test('may have a hundred steps', async () => {

@@ -66,8 +66,10 @@ test('only new messages in listed chats become events, each once', async () => {
     [source.thread_id, actor.actor_id, content.structured.command, content.structured.arguments],
     [String(OPS), 'telegram:1', 'deploy', 'web'],
   );
-  const { items } = (await api.get('/audit?type=telegram.ignored')).body;
-  assert.match(JSON.stringify(items), /chat 666, which is not listed.*edited_message/);
+  await eventually(async () => {
+    const { items } = (await api.get('/audit?type=telegram.ignored')).body;
+    assert.match(JSON.stringify(items), /chat 666, which is not listed.*edited_message/);
+  });
   await bot.allConfirmed();
 });
 
