@@ -1,7 +1,7 @@
 import { Gatherer } from '../../contracts/common/gatherer.ts';
 import type { Link } from '../../contracts/common/link.ts';
 import type { Logger } from '../../contracts/common/logging.ts';
-import { store } from '../../contracts/common/request.ts';
+import { store } from '../../contracts/common/stream-request.ts';
 import { persist } from '../../contracts/common/waiting.ts';
 import { describeError } from '../../contracts/errors.ts';
 import { traceHeaders } from '../../contracts/headers.ts';

@@ -1,4 +1,3 @@
-import { type ApiError, JetStreamApiError } from '@nats-io/jetstream';
 import { createInbox, type Msg, type MsgHdrs } from '@nats-io/transport-node';
 import { REQUEST_TIMEOUT_MS, type Session } from './link.ts';
 
@@ -121,23 +120,4 @@ export function request(session: Session, message: Request): Promise<Msg> {
   const inbox = inboxes.get(session) ?? new Inbox(session);
   inboxes.set(session, inbox);
   return inbox.ask(message);
-}
-
-/** Reads JetStream's reply to a request, and throws its refusal. `expected` ones give undefined. */
-export function readReply<Body>(reply: Msg, expected: number[] = []): Body | undefined {
-  const body = reply.json<Body & { error?: ApiError }>();
-  if (!body.error) return body;
-  if (expected.includes(body.error.err_code)) return undefined;
-  throw new JetStreamApiError(body.error);
-}
-
-/** Gives the sequence at which a stream has stored the message. `expected` refusals give none. */
-export async function store(
-  session: Session,
-  message: Request,
-  expected: number[] = [],
-): Promise<number | undefined> {
-  const confirmation = readReply<{ seq?: number }>(await request(session, message), expected);
-  if (confirmation && !confirmation.seq) throw new Error('its reply named no sequence');
-  return confirmation?.seq;
 }

@@ -52,7 +52,7 @@ async function findPlace(
   return { bookmark: await store.bookmark(), logId, end };
 }
 
-function checkSameLog(bookmark: Bookmark, logId: string, end: number): void {
+export function checkSameLog(bookmark: Bookmark, logId: string, end: number): void {
   const remedy = 'run `signalbox rebuild --force`';
   if (bookmark.logId !== null && bookmark.logId !== logId) {
     const message = `the read store was filled from another log; ${remedy}`;

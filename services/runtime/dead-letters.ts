@@ -34,10 +34,14 @@ function headersOf(message: Delivery): Record<string, string> {
   );
 }
 
-export async function loadDeadLetter(link: Link, id: number): Promise<DeadLetter> {
+async function readLetter(link: Link, id: number): Promise<BusMessage> {
   const message = await link.use(({ manager }) => manager.streams.getMessage('DEAD', { seq: id }));
   if (!message) throw notFound('dead letter', String(id));
-  return decodeMessage(DeadLetter, message.data);
+  return message;
+}
+
+export async function loadDeadLetter(link: Link, id: number): Promise<DeadLetter> {
+  return decodeMessage(DeadLetter, (await readLetter(link, id)).data);
 }
 
 export async function discardDeadLetter(
@@ -46,8 +50,7 @@ export async function discardDeadLetter(
   cause: Cause,
 ): Promise<void> {
   // Not decoded, so that a letter which cannot be read can be discarded too.
-  const message = await link.use(({ manager }) => manager.streams.getMessage('DEAD', { seq: id }));
-  if (!message) throw notFound('dead letter', String(id));
+  const message = await readLetter(link, id);
   await link.use(({ manager }) => manager.streams.deleteMessage('DEAD', id, false));
   await facts.record(cause, {
     type: 'operator.action.discard_dead_letter',

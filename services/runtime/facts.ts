@@ -2,7 +2,7 @@ import { PubHeaders } from '@nats-io/jetstream';
 import { Gatherer } from '../../contracts/common/gatherer.ts';
 import type { Link } from '../../contracts/common/link.ts';
 import type { Logger } from '../../contracts/common/logging.ts';
-import { store } from '../../contracts/common/request.ts';
+import { store } from '../../contracts/common/stream-request.ts';
 import { persist } from '../../contracts/common/waiting.ts';
 import { traceHeaders } from '../../contracts/headers.ts';
 import { newId } from '../../contracts/ids.ts';

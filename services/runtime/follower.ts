@@ -42,7 +42,11 @@ export class Follower {
       });
     });
     lifetime.readyAfter(this.begun);
-    lifetime.signal.addEventListener('abort', () => this.resume());
+    // Not `AbortSignal.any`, which leaves a little on the lifetime's signal after every rest.
+    lifetime.signal.addEventListener('abort', () => {
+      this.reading.abort();
+      this.resumed?.();
+    });
   }
 
   /** Resolves once it has seen all that was committed before this call. Callers share one read. */
@@ -57,8 +61,8 @@ export class Follower {
   relay(message: BusMessage, previous: number): void {
     if (!this.hasReached(previous)) return;
     this.receive(message);
-    const isNeeded = this.onProgress !== undefined || this.context.lifetime.signal.aborted;
-    if (!isNeeded && !this.reading.signal.aborted) this.reading.abort();
+    const isAwaited = this.onProgress !== undefined;
+    if (!isAwaited && !this.reading.signal.aborted) this.reading.abort();
   }
 
   resume(): void {
@@ -77,8 +81,7 @@ export class Follower {
         });
         continue;
       }
-      const signal = AbortSignal.any([lifetime.signal, resting]);
-      const reading = { filter: this.options.filter, after: this.position, signal };
+      const reading = { filter: this.options.filter, after: this.position, signal: resting };
       await readLog(link, reading, (message) => this.receive(message));
       if (!resting.aborted) return;
     }

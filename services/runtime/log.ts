@@ -1,6 +1,7 @@
 import { JetStreamApiCodes, PubHeaders } from '@nats-io/jetstream';
 import type { Link } from '../../contracts/common/link.ts';
-import { readReply, request, store } from '../../contracts/common/request.ts';
+import { request } from '../../contracts/common/request.ts';
+import { readReply, store } from '../../contracts/common/stream-request.ts';
 import { SignalboxError } from '../../contracts/errors.ts';
 import { traceHeaders } from '../../contracts/headers.ts';
 import { isApiError } from './bus.ts';

@@ -1,5 +1,5 @@
 import type { Link } from '../../contracts/common/link.ts';
-import { store } from '../../contracts/common/request.ts';
+import { store } from '../../contracts/common/stream-request.ts';
 import { traceHeaders } from '../../contracts/headers.ts';
 import { encodeMessage } from '../../contracts/messages.ts';
 import type { Stored } from '../../contracts/schemas/commit.ts';
