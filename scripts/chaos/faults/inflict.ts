@@ -2,7 +2,9 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { Turns } from '../../../services/runtime/turns.ts';
 import { BUS_NODES } from '../stage/names.ts';
 import type { Stage } from '../stage/stage.ts';
-import type { Fault } from './plan.ts';
+import { type Fault, LONGEST_FAULT_MS } from './plan.ts';
+
+const LOOK_EVERY_MS = 250;
 
 export interface Inflicted extends Fault {
   began: string;
@@ -49,13 +51,22 @@ function laneOf({ kind, targets: [target = ''] }: Fault): string {
   return BUS_NODES.includes(target) ? 'bus' : target;
 }
 
+/** Acknowledgements are sparse, so a spell that has dropped none goes on for as long as any may. */
+async function last({ network }: Stage, { kind, targets, lastsMs }: Fault): Promise<void> {
+  const latest = performance.now() + LONGEST_FAULT_MS;
+  await delay(lastsMs);
+  const isIdle = (): boolean =>
+    kind.startsWith('lose-') && targets.some((target) => network.isYetToLose(target));
+  while (isIdle() && performance.now() < latest) await delay(LOOK_EVERY_MS);
+}
+
 /** Resolves when the last fault has ended. */
 export function inflict(stage: Stage, plan: Fault[]): Promise<Inflicted[]> {
   const turns = new Turns();
   const carryOut = async (fault: Fault): Promise<Inflicted> => {
     const began = new Date().toISOString();
     const endings = await Promise.all(fault.targets.map((target) => begin(stage, fault, target)));
-    await delay(fault.lastsMs);
+    await last(stage, fault);
     const hasMissed = endings.map((end) => end()).every((hasMet) => hasMet === false);
     return { ...fault, began, ended: new Date().toISOString(), hasMissed };
   };

@@ -64,6 +64,7 @@ const DECK: [copies: number, card: [FaultKind, string[]]][] = [
 
 /** On both sides of the five minutes within which the server believes a heartbeat. */
 const SKEWS_MS = [2000, 30_000, 240_000, 600_000];
+export const LONGEST_FAULT_MS = 12_000;
 const WHOLE_BUS_CHANCE = 0.2;
 const LONG_CHANCES: Partial<Record<FaultKind, number>> = {
   freeze: 0.5,
@@ -81,7 +82,7 @@ function amountOf(kind: FaultKind, random: Random): number {
 /** Most are short. The rest outlast the timeouts after which a peer is taken for dead. */
 function durationOf(kind: FaultKind, random: Random): number {
   const isLong = random.fraction() < (LONG_CHANCES[kind] ?? 0.2);
-  return isLong ? random.between(4000, 12_000) : random.between(500, 3000);
+  return isLong ? random.between(4000, LONGEST_FAULT_MS) : random.between(500, 3000);
 }
 
 export function planFaults(seed: number, minutes: number, perMinute: number): Fault[] {

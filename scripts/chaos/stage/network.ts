@@ -75,6 +75,12 @@ export class Network {
     };
   }
 
+  /** Whether `name` is to lose acknowledgements, and has lost none so far. */
+  isYetToLose(name: string): boolean {
+    const spell = this.impairments.get(name);
+    return spell?.loses !== undefined && !spell.hasMetTraffic;
+  }
+
   close(): void {
     for (const server of this.servers) server.close();
     for (const connection of this.connections) connection.reset();
