@@ -88,6 +88,7 @@ export class TaskWaiters {
         await atMost(LAST_LOOK_MS, this.load(id).catch(Boolean));
       }
       if (!latest.state) return obtained;
+      // Fields after a spread give each object a shape of its own on Node 20, which is slow.
       return Object.assign({}, obtained, { state: latest.state, revision: latest.revision });
     } finally {
       clearTimeout(timer);
