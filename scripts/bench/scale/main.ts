@@ -25,6 +25,12 @@ const SCENARIOS: Record<string, Scenario> = {
   memory,
 };
 
+function usage(): string {
+  const flags = Object.entries(SIZES).map(([flag, size]) => `[--${flag} ${size}]`);
+  return `Usage: npm run bench:scale -- [${Object.keys(SCENARIOS).join('|')}]...
+       ${flags.join(' ')}`;
+}
+
 function readArguments(): { names: string[]; sizes: Sizes } {
   const options = Object.fromEntries(
     Object.keys(SIZES).map((flag) => [flag, { type: 'string' } as const]),
@@ -43,13 +49,14 @@ function readArguments(): { names: string[]; sizes: Sizes } {
 }
 
 function explainUsage(error: unknown): never {
-  const flags = Object.entries(SIZES).map(([flag, size]) => `[--${flag} ${size}]`);
-  console.error((error as Error).message);
-  console.error(`Usage: npm run bench:scale -- [${Object.keys(SCENARIOS).join('|')}]...`);
-  console.error(`       ${flags.join(' ')}`);
+  console.error(`${(error as Error).message}\n${usage()}`);
   process.exit(2);
 }
 
+if (process.argv.includes('--help')) {
+  console.log(usage());
+  process.exit();
+}
 const { names, sizes } = await Promise.resolve().then(readArguments).catch(explainUsage);
 useRealDisk();
 console.log(`${cpus().length} × ${cpus()[0]?.model}, Node ${process.version}\n\n${TABLE_HEAD}`);
