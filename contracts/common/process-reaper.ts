@@ -7,6 +7,7 @@ import { promisify } from 'node:util';
  * Waits until its input closes, which kill -9 of this process also brings about, and then ends a
  * tree. Members are the leader's session, whatever has the mark in its environment, and all their
  * descendants. They are remembered between scans, because an orphan no longer shows its descent.
+ * Parents are signalled first: a shell that saw its child die would go on to its next command.
  */
 const SCRIPT = `
 mark=$1 ticks=$2 folder=$3 members=
@@ -31,7 +32,15 @@ scan() {
             grew = 0
             for (pid in parent) if (!(pid in member) && (parent[pid] in member)) member[pid] = grew = 1
           } while (grew)
-          for (pid in parent) if (pid in member) print pid
+          for (pid in parent) if (pid in member) unlisted[pid] = 1
+          do {
+            grew = 0
+            for (pid in parent) if ((pid in unlisted) && !(parent[pid] in unlisted)) {
+              print pid
+              delete unlisted[pid]
+              grew = 1
+            }
+          } while (grew)
         }')
   elif [ -n "$leader" ] && kill -s 0 -- "-$leader"; then members=-$leader
   else members=

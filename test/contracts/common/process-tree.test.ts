@@ -50,6 +50,18 @@ describe('a process tree', { concurrency: true }, () => {
     });
   }
 
+  for (const [signal, trap] of [
+    ['SIGTERM', ''],
+    ['SIGKILL', 'trap "" TERM;'],
+  ]) {
+    test(`never goes on to its next command during ${signal}`, onLinux, async () => {
+      const child = `sh -c 'sh -c "echo \\$\\$; exec sleep 600"; echo went on'`;
+      const { result, pids } = await abortAfter(150, `${trap} ${`${child} & `.repeat(150)} wait`);
+      assert.equal(result.signal, signal);
+      assert.deepEqual(pids.filter(Number.isNaN), [], 'only process ids were printed');
+    });
+  }
+
   test('may clean up after SIGTERM', async () => {
     const script = 'trap "echo tidied; exit 0" TERM; echo $$; while :; do sleep 0.1; done';
     const { result } = await abortAfter(1, script, { graceMs: 30_000 });
