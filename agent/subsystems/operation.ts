@@ -68,9 +68,11 @@ export class Operation implements SubsystemContext {
   }
 
   progress(message: string): void {
+    this.transcript.add(Buffer.from(`${message}\n`));
+    // A program's dying words would hide where it was stuck.
+    if (this.watchdog.signal.aborted) return;
     this.watched.progressAt = this.now();
     this.lastProgress = message.trim().slice(0, MAX_PROGRESS_LENGTH) || this.lastProgress;
-    this.transcript.add(Buffer.from(`${message}\n`));
     this.caller.progress({ message: `${this.subsystem}: ${this.lastProgress}` });
   }
 

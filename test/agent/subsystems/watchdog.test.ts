@@ -70,9 +70,9 @@ test('profiles scale the default timeouts', () => {
 });
 
 /** The clock stands still until the script has printed, and then jumps past the hang. */
-function start(script: string, isCritical = false, onPrint = () => {}) {
+function start(script: string, { isCritical = false, onPrint = () => {}, graceMs = 100 } = {}) {
   let now = 0;
-  const limits = { timeoutMs: 1e6, hardLimitMs: 3e6, hangMs: 20, extensionMs: 1e6, graceMs: 100 };
+  const limits = { timeoutMs: 1e6, hardLimitMs: 3e6, hangMs: 20, extensionMs: 1e6, graceMs };
   const cancel = new AbortController();
   function progress() {
     setImmediate(() => {
@@ -99,10 +99,21 @@ test('a hung program that ignores TERM is killed, and the error has its last pro
   assert.throws(() => process.kill(pid, 0), { code: 'ESRCH' });
 });
 
-test('neither silence nor a cancel ends a program that changes the host', async () => {
-  const running = start('echo unpacking; sleep 0.5; echo configured >&2', true, () =>
-    running.cancel.abort(),
+test('what a program says as it is ended is output, and not progress', async () => {
+  const { operation, ended } = start(
+    'trap "echo giving up; exit" TERM; echo fetching; while :; do sleep 1; done',
+    { graceMs: 30_000 },
   );
+  const { details } = operation.explain(await ended.catch((error) => error), 'scan.failed');
+  assert.equal(details?.last_progress, 'fetching');
+  assert.match(String(details?.output), /giving up/);
+});
+
+test('neither silence nor a cancel ends a program that changes the host', async () => {
+  const running = start('echo unpacking; sleep 0.5; echo configured >&2', {
+    isCritical: true,
+    onPrint: () => running.cancel.abort(),
+  });
   const { exitCode, stdout } = await running.ended;
   assert.deepEqual([exitCode, stdout], [0, 'unpacking\nconfigured\n']);
 });
