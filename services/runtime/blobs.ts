@@ -4,8 +4,8 @@ import type { Link, Session } from '../../contracts/common/link.ts';
 import { SignalboxError } from '../../contracts/errors.ts';
 import { sha256 } from '../../contracts/ids.ts';
 import { BLOB_BUCKET } from '../../contracts/topology.ts';
-import { confirmAbsent } from './absence.ts';
 import { BLOB_STREAM, blobSubjects, writeBlob, writeName } from './blob-writing.ts';
+import { confirmLast } from './cluster-reads.ts';
 import { isLostRace } from './log.ts';
 import { Turns } from './turns.ts';
 
@@ -94,7 +94,7 @@ export class Blobs {
   async *read(name: string): AsyncGenerator<Uint8Array> {
     const info = await this.use((bucket) => bucket.info(name));
     if (!info)
-      await confirmAbsent(this.link, blobSubjects.name(name), blobSubjects.chunks('absence'));
+      await confirmLast(this.link, blobSubjects.name(name), 0, blobSubjects.chunks('absence'));
     if (!info || info.deleted) {
       throw new SignalboxError('not_found', `the stored value ${name} is gone`);
     }

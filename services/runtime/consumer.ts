@@ -1,5 +1,6 @@
-import { AckPolicy, type ConsumerMessages, type JsMsg } from '@nats-io/jetstream';
-import type { Link, Session } from '../../contracts/common/link.ts';
+import { AckPolicy, type JsMsg } from '@nats-io/jetstream';
+import { holdOpen } from '../../contracts/common/hold-open.ts';
+import type { Link } from '../../contracts/common/link.ts';
 import type { Logger } from '../../contracts/common/logging.ts';
 import { TrailingAck, tellBus } from '../../contracts/common/trailing-ack.ts';
 import { persist } from '../../contracts/common/waiting.ts';
@@ -34,26 +35,6 @@ export interface ConsumerContext {
 
 const DEFAULT_CONCURRENCY = 256;
 const TRIES_BEFORE_DEAD_LETTER = 3;
-
-/** Holds a pull open until it breaks, the session ends or `signal` aborts. */
-export async function holdOpen(
-  messages: ConsumerMessages,
-  session: Session,
-  signal: AbortSignal,
-): Promise<void> {
-  const stop = (): void => messages.stop();
-  const signals = [session.ended, signal];
-  for (const each of signals) each.addEventListener('abort', stop);
-  try {
-    if (signals.some((each) => each.aborted)) return;
-    for await (const { type } of messages.status()) {
-      if (type === 'heartbeats_missed' || type === 'consumer_deleted') return;
-    }
-  } finally {
-    for (const each of signals) each.removeEventListener('abort', stop);
-    stop();
-  }
-}
 
 /** A durable consumer. It is made again whenever it is lost, and reconnects for ever. */
 export class Consumer {

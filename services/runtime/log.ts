@@ -5,6 +5,7 @@ import { readReply, store } from '../../contracts/common/stream-request.ts';
 import { SignalboxError } from '../../contracts/errors.ts';
 import { traceHeaders } from '../../contracts/headers.ts';
 import { isApiError } from './bus.ts';
+import { confirmApplied } from './cluster-reads.ts';
 
 /** The part of a stored bus message that handlers need. */
 export interface BusMessage {
@@ -50,9 +51,8 @@ export function readLast(link: Link, subject: string): Promise<BusMessage | unde
 }
 
 /**
- * The same, for a reader that has seen the subject at the sequence `seen`. In a cluster a follower
- * can deliver a commit before the leader has applied it. An older message, or none, is therefore
- * believed only from a leader that has come that far.
+ * The same, for a reader that has seen the subject at the sequence `seen`. An older message, or
+ * none, is believed only from a leader that has come that far.
  */
 export async function readLastSince(
   link: Link,
@@ -61,9 +61,8 @@ export async function readLastSince(
 ): Promise<BusMessage | undefined> {
   const message = await readLast(link, subject);
   if ((message?.seq ?? 0) >= seen) return message;
-  const { state } = await link.use(({ manager }) => manager.streams.info('LOG'));
-  if (state.last_seq >= seen) return readLast(link, subject);
-  throw new SignalboxError('bus.unavailable', 'the leader of the log is still catching up');
+  await confirmApplied(link, seen);
+  return readLast(link, subject);
 }
 
 /** Whether a compare-and-set failed because someone else was first. */

@@ -23,8 +23,7 @@ export class RateLimit {
   take(key: string, now: number = performance.now()): SignalboxError | undefined {
     const { allowance, periodMs } = this;
     if (allowance === 0) return undefined;
-    const bucket = this.buckets.get(key) ?? { left: allowance, at: now };
-    const left = Math.min(allowance, bucket.left + ((now - bucket.at) * allowance) / periodMs);
+    const left = this.leftFor(key, now);
     if (left >= 1) {
       this.buckets.set(key, { left: left - 1, at: now });
       return undefined;
@@ -34,5 +33,15 @@ export class RateLimit {
     return new SignalboxError('rate_limited', `more than ${allowance} ${this.what}`, {
       details: { retry_after_seconds },
     });
+  }
+
+  hasLeft(key: string): boolean {
+    return this.allowance === 0 || this.leftFor(key, performance.now()) >= 1;
+  }
+
+  private leftFor(key: string, now: number): number {
+    const { allowance, periodMs } = this;
+    const bucket = this.buckets.get(key) ?? { left: allowance, at: now };
+    return Math.min(allowance, bucket.left + ((now - bucket.at) * allowance) / periodMs);
   }
 }

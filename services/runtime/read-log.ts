@@ -1,6 +1,7 @@
 import { DeliverPolicy, type JsMsg } from '@nats-io/jetstream';
+import { holdOpen } from '../../contracts/common/hold-open.ts';
 import type { Link } from '../../contracts/common/link.ts';
-import { holdOpen } from './consumer.ts';
+import { isCluster, untilApplied } from './cluster-reads.ts';
 
 export interface LogReading {
   filter: string;
@@ -23,6 +24,7 @@ export async function readLog(
 ): Promise<void> {
   await link.whenConnected(signal);
   const { session } = link;
+  let applied = stream === 'LOG' && isCluster(link) ? 0 : Number.POSITIVE_INFINITY;
   const start =
     after === 'last_of_each'
       ? { deliver_policy: DeliverPolicy.LastPerSubject }
@@ -38,6 +40,14 @@ export async function readLog(
   const held = holdOpen(messages, session, signal);
   try {
     for await (const message of messages) {
+      if (message.seq > applied) {
+        try {
+          applied = await untilApplied(link, message.seq, signal);
+        } catch {
+          // It gives up only for a stop or a broken connection, and both end the reading.
+          return;
+        }
+      }
       const handled = onMessage(message);
       if (handled) await handled;
     }

@@ -7,7 +7,7 @@ import { isoTime } from '../../contracts/schemas/basics.ts';
 import type { Cause, Commit, Kind, Stored } from '../../contracts/schemas/commit.ts';
 import { subjects } from '../../contracts/subjects.ts';
 import { findProblem } from '../../contracts/validate.ts';
-import { confirmAbsent } from './absence.ts';
+import { confirmLast } from './cluster-reads.ts';
 import { decodeCommit, shareCommit } from './commits.ts';
 import type { Decision } from './decision.ts';
 import type { Facts } from './facts.ts';
@@ -69,8 +69,13 @@ export class Records<State> {
 
   /** For whoever is about to give up on a record that was not found. */
   confirmAbsent(id: string): Promise<void> {
+    return this.confirmLast(id, 0);
+  }
+
+  /** Throws `bus.unavailable` unless the record's last commit is the one at `sequence`. */
+  confirmLast(id: string, sequence: number): Promise<void> {
     const probe = subjects.log(FACT_KIND, 'absence');
-    return confirmAbsent(this.link, subjects.log(this.kind.name, id), probe);
+    return confirmLast(this.link, subjects.log(this.kind.name, id), sequence, probe);
   }
 
   /** The newest commit that this process has seen. Another replica may have a newer one. */
@@ -81,7 +86,9 @@ export class Records<State> {
   /** Whether the record has a later commit than this one, or is gone. */
   async isOvertaken(stored: Stored<State>): Promise<boolean> {
     if (this.cache.hasNewer(stored)) return true;
-    return (await this.loadSince(stored.id, stored.sequence))?.sequence !== stored.sequence;
+    const last = await this.loadSince(stored.id, stored.sequence);
+    if (!last) await this.confirmAbsent(stored.id);
+    return !last || last.sequence > stored.sequence;
   }
 
   decode(message: BusMessage): Stored<State> {

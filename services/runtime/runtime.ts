@@ -15,6 +15,7 @@ import { STREAMS } from '../../contracts/topology.ts';
 import { Alarms } from './alarms.ts';
 import { Blobs } from './blobs.ts';
 import { openLink } from './bus.ts';
+import { isCluster, untilApplied } from './cluster-reads.ts';
 import { decodeCommit } from './commits.ts';
 import { Consumer, type ConsumerOptions } from './consumer.ts';
 import { DeadLetters } from './dead-letters.ts';
@@ -139,6 +140,7 @@ export class Runtime {
       stream: 'LOG',
       filter: subjects.log(kind.name, '*'),
       handle: async (message) => {
+        if (isCluster(this.link)) await untilApplied(this.link, message.seq, this.lifetime.signal);
         const stored = records.decode(message);
         await reaction(stored, this.cause(stored.trace_id, `log:${stored.sequence}`));
       },

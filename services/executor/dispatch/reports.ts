@@ -8,6 +8,7 @@ import type { Engine } from '../engine.ts';
 import { onProgress, onResult, onStarted } from '../task/report.ts';
 import { heedRollout } from './heed-rollout.ts';
 import { checkOutcome } from './outcomes.ts';
+import { ReportedTasks } from './reported-tasks.ts';
 import { SignedReports } from './signed-reports.ts';
 
 const BACKLOG_CHECK_MS = 50;
@@ -57,6 +58,7 @@ export async function applyReport(
 
 export function consumeReports(engine: Engine): void {
   const signed = new SignedReports(engine.runtime);
+  const reported = new ReportedTasks(engine.work.tasks);
   engine.runtime.consume({
     stream: 'REPORTS',
     name: 'reports',
@@ -72,8 +74,10 @@ export function consumeReports(engine: Engine): void {
       const lastByTask = new Map<string, Promise<void>>();
       for (const report of reports) {
         const worker: Worker = { kind: 'agent', id: agent_id, journal_id: report.journal_id };
-        const apply = (): Promise<void> =>
-          applyReport(engine, worker, report, undefined, mayListLate);
+        const apply = async (): Promise<void> => {
+          if (!(await reported.find(agent_id, report))) return;
+          await applyReport(engine, worker, report, undefined, mayListLate);
+        };
         lastByTask.set(report.task_id, lastByTask.get(report.task_id)?.then(apply) ?? apply());
       }
       const outcomes = await Promise.allSettled(lastByTask.values());

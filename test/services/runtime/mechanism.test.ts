@@ -12,6 +12,7 @@ import { advance, loadExisting, update, upsert } from '../../../services/runtime
 import { eventually } from '../../support/eventually.ts';
 import { startNats, type TestNats } from '../../support/nats.ts';
 import { startRuntime } from '../../support/runtime.ts';
+import { pretendCluster, readStale } from '../../support/stale-reads.ts';
 
 let nats: TestNats;
 let one: Runtime;
@@ -29,16 +30,6 @@ const Counter = Type.Object({ count: Type.Integer(), due: Type.Optional(Type.Str
 const counterKind = (name) => defineKind(name, Counter, (state) => state.due ?? null);
 const increment = (runtime, kind, id, cause = runtime.cause()) =>
   upsert(runtime.records(kind), id, cause, (state) => commit({ count: (state?.count ?? 0) + 1 }));
-
-/** Has reads from the log find nothing, as they may on a leader that is behind. */
-function hideEveryRecord(mock, { link }) {
-  const { connection } = link.session;
-  const publish = connection.publish.bind(connection);
-  const nothing = JSON.stringify({ last_by_subj: 'signalbox.v1.log.none.none' });
-  mock.method(connection, 'publish', (subject, data, options) =>
-    publish(subject, subject.includes('MSG.GET') ? nothing : data, options),
-  );
-}
 
 test('replicas that write to one record at once lose no change', async () => {
   const kind = counterKind('contended');
@@ -66,7 +57,7 @@ test('a commit that the leader has yet to apply is not taken for one that is gon
   const stored = await records.load('a');
   const { streams } = one.link.session.manager;
   const { mock } = context;
-  hideEveryRecord(mock, one);
+  readStale(context, one, records.kind);
   mock.method(streams, 'info', async () => ({ state: { last_seq: stored.sequence - 1 } }));
   await assert.rejects(records.isOvertaken(stored), { code: 'bus.unavailable' });
   await assert.rejects(records.load('a'), { code: 'bus.unavailable' });
@@ -81,10 +72,8 @@ test('in a cluster, a replaced leader cannot have a record taken for missing', a
   const kind = counterKind('hidden');
   await increment(two, kind, 'a');
   const records = one.records(kind);
-  const { connection } = one.link.session;
-  connection.info.cluster = 'signalbox';
-  context.after(() => delete connection.info.cluster);
-  hideEveryRecord(context.mock, one);
+  pretendCluster(context, one);
+  readStale(context, one, records.kind);
   const change = () => commit({ count: 0 });
   for (const [id, code] of [
     ['a', 'bus.unavailable'],
@@ -94,6 +83,35 @@ test('in a cluster, a replaced leader cannot have a record taken for missing', a
     await assert.rejects(update(records, id, one.cause(), change), { code });
   }
   await assert.rejects(advance(records, 'a', one.cause(), change), { code: 'bus.unavailable' });
+});
+
+test('in a cluster, an older commit or none does not overtake a newer', async (context) => {
+  const records = one.records(counterKind('newest'));
+  await increment(one, records.kind, 'a');
+  const older = records.peek('a');
+  await increment(one, records.kind, 'a');
+  const newer = records.peek('a');
+  pretendCluster(context, one);
+  const reads = readStale(context, one, records.kind, older.sequence);
+  assert.equal(await records.isOvertaken(newer), false);
+  reads.restore();
+  readStale(context, one, records.kind);
+  await assert.rejects(records.isOvertaken(newer), { code: 'bus.unavailable' });
+});
+
+test('in a cluster, nobody hears of a commit before the leader has applied it', async (context) => {
+  const kind = counterKind('awaited');
+  pretendCluster(context, one);
+  const { streams } = one.link.session.manager;
+  const { mock } = context.mock.method(streams, 'info', async () => ({ state: { last_seq: 0 } }));
+  const handled = [];
+  one.react(kind, { name: 'awaited' }, async ({ id }) => handled.push(id));
+  one.view(kind).onChange(({ id }) => handled.push(id));
+  await increment(two, kind, 'a');
+  await eventually(() => mock.callCount() > 6 || handled.length > 0);
+  assert.deepEqual(handled, []);
+  mock.restore();
+  await eventually(() => handled.length === 2);
 });
 
 test('of two writes with one If-Match exactly one wins', async () => {
