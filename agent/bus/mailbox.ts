@@ -1,9 +1,5 @@
-import {
-  type ConsumerMessages,
-  JetStreamApiCodes,
-  JetStreamApiError,
-  type JsMsg,
-} from '@nats-io/jetstream';
+import { JetStreamApiCodes, JetStreamApiError, type JsMsg } from '@nats-io/jetstream';
+import { holdOpen } from '../../contracts/common/hold-open.ts';
 import type { Link, Session } from '../../contracts/common/link.ts';
 import type { Logger } from '../../contracts/common/logging.ts';
 import { SeenMessages } from '../../contracts/common/seen-messages.ts';
@@ -39,11 +35,9 @@ const NOT_FOUND_CODES: number[] = [
 export class Mailbox {
   private readonly seen = new SeenMessages();
   private readonly acks: TrailingAck;
-  private messages: ConsumerMessages | undefined;
 
   constructor(private readonly options: MailboxOptions) {
     this.acks = new TrailingAck(options.signal);
-    options.signal.addEventListener('abort', () => this.messages?.stop());
     options.link.onSession((session) => void this.pullThroughout(session));
   }
 
@@ -66,20 +60,18 @@ export class Mailbox {
     }
   }
 
-  /** Throws if it cannot begin. Returns when the consumer or the connection has gone. */
-  private async pull({ jetStream }: Session): Promise<void> {
+  /** Throws if it cannot begin. Returns when the pull has broken, or at a stop. */
+  private async pull(session: Session): Promise<void> {
     const { agentId, signal, onMissing } = this.options;
     const stream = STREAMS.MAILBOX.config.name;
-    const consumer = await jetStream.consumers.get(stream, mailboxName(agentId));
+    const consumer = await session.jetStream.consumers.get(stream, mailboxName(agentId));
     onMissing(false);
     const messages = await consumer.consume({
       callback: (message) => this.handle(message),
       abort_on_missing_resource: true,
       idle_heartbeat: 5000,
     });
-    this.messages = messages;
-    if (signal.aborted) messages.stop();
-    await messages.closed();
+    await holdOpen(messages, session, signal);
   }
 
   private handle(message: JsMsg): void {
