@@ -3,7 +3,13 @@ import { SERVICE_NAMES } from '../services.ts';
 import { ErrorBody, Id, Time, TraceId } from './basics.ts';
 
 /** Published on `timer.set.…`, and delivered by the bus on `timer.due.…` at the time. */
-export const Timer = Type.Object({ id: Id, due_at: Time, trace_id: TraceId });
+export const Timer = Type.Object({
+  id: Id,
+  due_at: Time,
+  trace_id: TraceId,
+  /** Of the commit that asked for it. */
+  sequence: Type.Optional(Type.Integer()),
+});
 export type Timer = Type.Static<typeof Timer>;
 
 /** A message that a service could not handle, on `dead.<service>`. */

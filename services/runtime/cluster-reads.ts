@@ -5,8 +5,12 @@ import type { Link } from '../../contracts/common/link.ts';
 import { persist } from '../../contracts/common/waiting.ts';
 import { SignalboxError } from '../../contracts/errors.ts';
 import { encodeMessage } from '../../contracts/messages.ts';
+import { FACT_KIND } from '../../contracts/schemas/audit.ts';
+import { subjects } from '../../contracts/subjects.ts';
+import { type BusMessage, isLostRace, readLast } from './log.ts';
 
 const NO_FACTS = encodeMessage({ facts: [] });
+const LOG_PROBE = subjects.log(FACT_KIND, 'absence');
 const LAG_BACKOFF = { baseMs: 5, maxMs: 250 };
 
 const endsOfLog = new WeakMap<Link, Gatherer<undefined, number>>();
@@ -25,15 +29,15 @@ function endOfLog(link: Link): Promise<number> {
 }
 
 /** Gives how far reads of the log now reach. Throws `bus.unavailable` if not to `sequence`. */
-export async function confirmApplied(link: Link, sequence: number): Promise<number> {
+async function confirmApplied(link: Link, sequence: number): Promise<number> {
   const end = await endOfLog(link);
   if (end >= sequence) return end;
   throw new SignalboxError('bus.unavailable', 'the leader of the log is still catching up');
 }
 
 /**
- * Waits for that, until `signal` aborts or the connection breaks. Every delivery from the log passes
- * here, so whoever acts on one, or hears of it, can read all that led up to it.
+ * Waits for that, until `signal` aborts or the connection breaks. Reactions and followers pass here, so
+ * whoever acts on a commit, or hears of it from them, can read all that led up to it.
  */
 export function untilApplied(link: Link, sequence: number, signal: AbortSignal): Promise<number> {
   const { ended } = link.session;
@@ -47,17 +51,46 @@ export function untilApplied(link: Link, sequence: number, signal: AbortSignal):
 }
 
 /**
- * Proves that `sequence` is the last on `subject`, 0 meaning that it has no message: by an empty
- * write to `probe`, in the same stream, on that condition. Throws `bus.unavailable` if it is not,
- * or if no majority says so.
+ * Finds out whether `sequence` is the last on `subject`, 0 meaning that it has no message: by an
+ * empty write to `probe`, in the same stream, on that condition. Only a majority can say yes.
  */
-export async function confirmLast(
+export async function isLast(
   link: Link,
   subject: string,
   sequence: number,
-  probe: string,
-): Promise<void> {
-  if (!isCluster(link)) return;
+  probe: string = LOG_PROBE,
+): Promise<boolean> {
+  if (!isCluster(link)) return true;
   const expect = { lastSubjectSequence: sequence, lastSubjectSequenceSubject: subject };
-  await link.use(({ jetStream }) => jetStream.publish(probe, NO_FACTS, { expect }));
+  return link.use(async ({ jetStream }) => {
+    try {
+      await jetStream.publish(probe, NO_FACTS, { expect });
+      return true;
+    } catch (error) {
+      if (isLostRace(error)) return false;
+      throw error;
+    }
+  });
+}
+
+/** The same, for one who cannot read again. Throws `bus.unavailable` if it is not the last. */
+export async function confirmLast(...claim: Parameters<typeof isLast>): Promise<void> {
+  if (await isLast(...claim)) return;
+  throw new SignalboxError('bus.unavailable', 'the bus gave a state that is out of date');
+}
+
+/** The last message on a subject. One older than `seen`, or none, is believed only with proof. */
+export async function readLastSince(
+  link: Link,
+  subject: string,
+  seen: number,
+): Promise<BusMessage | undefined> {
+  const first = await readLast(link, subject);
+  if ((first?.seq ?? 0) >= seen) return first;
+  await confirmApplied(link, seen);
+  const second = await readLast(link, subject);
+  const sequence = second?.seq ?? 0;
+  // Just after a partition has healed, the old leader and the new one both answer.
+  if (sequence < seen) await confirmLast(link, subject, sequence);
+  return second;
 }

@@ -5,7 +5,6 @@ import { readReply, store } from '../../contracts/common/stream-request.ts';
 import { SignalboxError } from '../../contracts/errors.ts';
 import { traceHeaders } from '../../contracts/headers.ts';
 import { isApiError } from './bus.ts';
-import { confirmApplied } from './cluster-reads.ts';
 
 /** The part of a stored bus message that handlers need. */
 export interface BusMessage {
@@ -48,21 +47,6 @@ export function readLast(link: Link, subject: string): Promise<BusMessage | unde
       data: Buffer.from(found.data ?? '', 'base64'),
     };
   });
-}
-
-/**
- * The same, for a reader that has seen the subject at the sequence `seen`. An older message, or
- * none, is believed only from a leader that has come that far.
- */
-export async function readLastSince(
-  link: Link,
-  subject: string,
-  seen: number,
-): Promise<BusMessage | undefined> {
-  const message = await readLast(link, subject);
-  if ((message?.seq ?? 0) >= seen) return message;
-  await confirmApplied(link, seen);
-  return readLast(link, subject);
 }
 
 /** Whether a compare-and-set failed because someone else was first. */

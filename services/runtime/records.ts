@@ -2,16 +2,16 @@ import type { Link } from '../../contracts/common/link.ts';
 import { backoffMs, pause } from '../../contracts/common/waiting.ts';
 import { SignalboxError } from '../../contracts/errors.ts';
 import { encodeMessage } from '../../contracts/messages.ts';
-import { FACT_KIND, type Fact } from '../../contracts/schemas/audit.ts';
+import type { Fact } from '../../contracts/schemas/audit.ts';
 import { isoTime } from '../../contracts/schemas/basics.ts';
 import type { Cause, Commit, Kind, Stored } from '../../contracts/schemas/commit.ts';
 import { subjects } from '../../contracts/subjects.ts';
 import { findProblem } from '../../contracts/validate.ts';
-import { confirmLast } from './cluster-reads.ts';
+import { confirmLast, isLast, readLastSince } from './cluster-reads.ts';
 import { decodeCommit, shareCommit } from './commits.ts';
 import type { Decision } from './decision.ts';
 import type { Facts } from './facts.ts';
-import { append, type BusMessage, readLastSince } from './log.ts';
+import { append, type BusMessage } from './log.ts';
 import { RecordCache } from './record-cache.ts';
 import type { Scrubber } from './scrubbing/scrubber.ts';
 import { Turns } from './turns.ts';
@@ -57,10 +57,12 @@ export class Records<State> {
 
   /** Reads from the log itself, and never gives less than this process has seen. */
   load(id: string): Promise<Stored<State> | undefined> {
-    return this.loadSince(id, this.cache.get(id)?.sequence ?? 0);
+    return this.loadSince(id, 0);
   }
 
-  private async loadSince(id: string, seen: number): Promise<Stored<State> | undefined> {
+  /** The same, for one who knows of a commit at `sequence`. */
+  async loadSince(id: string, sequence: number): Promise<Stored<State> | undefined> {
+    const seen = Math.max(sequence, this.cache.get(id)?.sequence ?? 0);
     const message = await readLastSince(this.link, subjects.log(this.kind.name, id), seen);
     if (message) return this.decode(message);
     this.cache.forget(id);
@@ -74,8 +76,7 @@ export class Records<State> {
 
   /** Throws `bus.unavailable` unless the record's last commit is the one at `sequence`. */
   confirmLast(id: string, sequence: number): Promise<void> {
-    const probe = subjects.log(FACT_KIND, 'absence');
-    return confirmLast(this.link, subjects.log(this.kind.name, id), sequence, probe);
+    return confirmLast(this.link, subjects.log(this.kind.name, id), sequence);
   }
 
   /** The newest commit that this process has seen. Another replica may have a newer one. */
@@ -86,9 +87,7 @@ export class Records<State> {
   /** Whether the record has a later commit than this one, or is gone. */
   async isOvertaken(stored: Stored<State>): Promise<boolean> {
     if (this.cache.hasNewer(stored)) return true;
-    const last = await this.loadSince(stored.id, stored.sequence);
-    if (!last) await this.confirmAbsent(stored.id);
-    return !last || last.sequence > stored.sequence;
+    return (await this.loadSince(stored.id, stored.sequence))?.sequence !== stored.sequence;
   }
 
   decode(message: BusMessage): Stored<State> {
@@ -125,9 +124,8 @@ export class Records<State> {
             for (const listener of this.listeners) listener(appended, stored?.state);
             return { stored: appended, changed: true };
           }
-        } else if (tries > 0) {
-          // No append will check this decision, so it stands only on a state just loaded.
-          if (!stored && decision.type === 'refusal') await this.confirmAbsent(id);
+        } else if (tries > 0 && (decision.type === 'nothing' || (await this.isLast(id, stored)))) {
+          // No append checks this decision. It stands on a state just loaded, for a refusal proved.
           const trace_id = traceOf(stored?.state, cause);
           await this.facts.record({ ...cause, trace_id }, ...decision.facts);
           if (decision.type === 'refusal') throw decision.error;
@@ -138,6 +136,10 @@ export class Records<State> {
       }
       throw new SignalboxError('overloaded', `too many writers at once on ${this.kind.name} ${id}`);
     });
+  }
+
+  private isLast(id: string, stored: Stored<State> | undefined): Promise<boolean> {
+    return isLast(this.link, subjects.log(this.kind.name, id), stored?.sequence ?? 0);
   }
 
   private nextCommit(

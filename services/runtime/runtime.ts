@@ -154,13 +154,15 @@ export class Runtime {
       name: `${kind.name}-timers`,
       filter: subjects.timerDue(kind.name, '*'),
       handle: async (message) => {
-        const { id, due_at, trace_id } = decodeMessage(Timer, message.data);
+        const { id, due_at, trace_id, sequence } = decodeMessage(Timer, message.data);
         // The bus fires by its own clock. If ours is behind, the decider would see nothing to do.
         const early = (): number => Date.parse(due_at) - Date.now();
         while (early() > 0) {
           this.lifetime.signal.throwIfAborted();
           await pause(Math.min(early(), MAX_EARLY_TIMER_WAIT_MS));
         }
+        // From here on, a replaced leader cannot show `wake` a state that has no such timer.
+        if (sequence && isCluster(this.link)) await this.records(kind).loadSince(id, sequence);
         await wake(id, this.cause(trace_id, `timer:${due_at}`));
       },
     });

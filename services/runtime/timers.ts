@@ -21,7 +21,7 @@ export class Timers {
   /** Sees to it that the record is woken when this commit says. Call it from a reaction. */
   async keep<State>(records: Records<State>, stored: Stored<State>): Promise<void> {
     if (records.cache.hasNewer(stored)) return;
-    const { kind, id, trace_id } = stored;
+    const { kind, id, trace_id, sequence } = stored;
     const dueAt = records.kind.wakeAt?.(stored.state);
     if (!dueAt) {
       const mayHaveTimers = Date.parse(stored.at) - Date.parse(stored.created_at) >= GRACE_MS;
@@ -31,7 +31,7 @@ export class Timers {
     const canWait = graceLeft > 0 && Date.parse(dueAt) - Date.now() > 2 * GRACE_MS;
     if (canWait) await records.cache.untilNewer(stored, graceLeft);
     if (await records.isOvertaken(stored)) return;
-    await this.set(kind, { id, due_at: dueAt, trace_id });
+    await this.set(kind, { id, due_at: dueAt, trace_id, sequence });
   }
 
   private async set(kind: string, timer: Timer): Promise<void> {

@@ -95,9 +95,14 @@ export async function reportsHandled({ fleetLink, lifetime }: Runtime): Promise<
   let end: number | undefined;
   while (Date.now() < giveUpAt) {
     lifetime.signal.throwIfAborted();
-    const { state } = await fleetLink.use(({ manager }) => manager.streams.info('REPORTS'));
-    end ??= state.last_seq;
-    if (state.messages === 0 || state.first_seq > end) return;
+    const { state, cluster } = await fleetLink.use(({ manager }) =>
+      manager.streams.info('REPORTS'),
+    );
+    // A server that is cut off from the others answers too, from what it had by then.
+    if (!cluster || cluster.leader) {
+      end ??= state.last_seq;
+      if (state.messages === 0 || state.first_seq > end) return;
+    }
     await pause(BACKLOG_CHECK_MS);
   }
 }

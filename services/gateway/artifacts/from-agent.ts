@@ -40,10 +40,14 @@ export async function uploadFromAgent(
   caller.actor = `agent:${agentId}`;
   caller.principal = caller.actor;
 
-  const task = (await runtime.records(TASK).load(claim.task_id))?.state;
+  const tasks = runtime.records(TASK);
+  const stored = await tasks.load(claim.task_id);
+  const task = stored?.state;
   const step = task && currentStep(task);
   const worker = step?.status === 'running' ? step.checkpoint?.worker : undefined;
   if (!task || !step || worker?.kind !== 'agent' || worker.id !== agentId) {
+    // The agent takes a refusal as final.
+    await tasks.confirmLast(claim.task_id, stored?.sequence ?? 0);
     const message = `the agent ${agentId} is not running a step of the task ${claim.task_id}`;
     throw new SignalboxError('auth.forbidden', message);
   }

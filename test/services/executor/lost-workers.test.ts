@@ -57,3 +57,12 @@ test('every step that waits for a revoked host is given up, and no other', async
   await Promise.all(sweep());
   assert.deepEqual(changed, ['first', 'second']);
 });
+
+test('an agent is not given up on the word of a server that has lost its cluster', async () => {
+  const steps = [{ id: 'on-agent', worker: { kind: 'agent', id: 'away' } }];
+  const clusters = [{}, { leader: 'one' }];
+  const describe = async () => ({ state: { messages: 0 }, cluster: clusters.shift() });
+  const { changed, sweep } = executor(steps, describe);
+  await Promise.all(sweep());
+  assert.deepEqual([changed, clusters], [['on-agent'], []]);
+});

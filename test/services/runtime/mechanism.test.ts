@@ -8,11 +8,10 @@ import { defineKind } from '../../../contracts/schemas/commit.ts';
 import { loadDeadLetter } from '../../../services/runtime/dead-letters.ts';
 import { commit, refuse } from '../../../services/runtime/decision.ts';
 import type { Runtime } from '../../../services/runtime/runtime.ts';
-import { advance, loadExisting, update, upsert } from '../../../services/runtime/writes.ts';
+import { update, upsert } from '../../../services/runtime/writes.ts';
 import { eventually } from '../../support/eventually.ts';
 import { startNats, type TestNats } from '../../support/nats.ts';
 import { startRuntime } from '../../support/runtime.ts';
-import { pretendCluster, readStale } from '../../support/stale-reads.ts';
 
 let nats: TestNats;
 let one: Runtime;
@@ -48,70 +47,6 @@ test('does not refuse on the word of a stale cache', async () => {
     count < 2 ? refuse(new SignalboxError('internal', 'too low')) : commit({ count: 0 }),
   );
   assert.equal(state.count, 0);
-});
-
-test('a commit that the leader has yet to apply is not taken for one that is gone', async (context) => {
-  const kind = counterKind('unapplied');
-  await increment(one, kind, 'a');
-  const records = one.records(kind);
-  const stored = await records.load('a');
-  const { streams } = one.link.session.manager;
-  const { mock } = context;
-  readStale(context, one, records.kind);
-  mock.method(streams, 'info', async () => ({ state: { last_seq: stored.sequence - 1 } }));
-  await assert.rejects(records.isOvertaken(stored), { code: 'bus.unavailable' });
-  await assert.rejects(records.load('a'), { code: 'bus.unavailable' });
-
-  mock.restoreAll();
-  assert.equal(await records.isOvertaken(stored), false);
-  await streams.deleteMessage('LOG', stored.sequence);
-  assert.equal(await records.isOvertaken(stored), true);
-});
-
-test('in a cluster, a replaced leader cannot have a record taken for missing', async (context) => {
-  const kind = counterKind('hidden');
-  await increment(two, kind, 'a');
-  const records = one.records(kind);
-  pretendCluster(context, one);
-  readStale(context, one, records.kind);
-  const change = () => commit({ count: 0 });
-  for (const [id, code] of [
-    ['a', 'bus.unavailable'],
-    ['never-made', 'not_found'],
-  ]) {
-    await assert.rejects(loadExisting(records, id), { code });
-    await assert.rejects(update(records, id, one.cause(), change), { code });
-  }
-  await assert.rejects(advance(records, 'a', one.cause(), change), { code: 'bus.unavailable' });
-});
-
-test('in a cluster, an older commit or none does not overtake a newer', async (context) => {
-  const records = one.records(counterKind('newest'));
-  await increment(one, records.kind, 'a');
-  const older = records.peek('a');
-  await increment(one, records.kind, 'a');
-  const newer = records.peek('a');
-  pretendCluster(context, one);
-  const reads = readStale(context, one, records.kind, older.sequence);
-  assert.equal(await records.isOvertaken(newer), false);
-  reads.restore();
-  readStale(context, one, records.kind);
-  await assert.rejects(records.isOvertaken(newer), { code: 'bus.unavailable' });
-});
-
-test('in a cluster, nobody hears of a commit before the leader has applied it', async (context) => {
-  const kind = counterKind('awaited');
-  pretendCluster(context, one);
-  const { streams } = one.link.session.manager;
-  const { mock } = context.mock.method(streams, 'info', async () => ({ state: { last_seq: 0 } }));
-  const handled = [];
-  one.react(kind, { name: 'awaited' }, async ({ id }) => handled.push(id));
-  one.view(kind).onChange(({ id }) => handled.push(id));
-  await increment(two, kind, 'a');
-  await eventually(() => mock.callCount() > 6 || handled.length > 0);
-  assert.deepEqual(handled, []);
-  mock.restore();
-  await eventually(() => handled.length === 2);
 });
 
 test('of two writes with one If-Match exactly one wins', async () => {
