@@ -57,18 +57,6 @@ describe('scans', { concurrency: true }, () => {
     assert.ok(Date.parse(daily.next_run_at) - Date.now() > 20 * 3_600_000, daily.next_run_at);
     assert.equal((await change({ enabled: false })).next_run_at, null);
 
-    const storage = '/agents/fresh/subsystems/storage';
-    await api.patch(storage, { timeout_seconds: 90 });
-    await api.patch('/subsystems/storage', { interval_minutes: 1440 });
-    await eventually(
-      async () => Date.parse((await read(storage)).next_run_at) - Date.now() > 20 * 3_600_000,
-    );
-    assert.equal((await api.patch(storage, { interval_minutes: 90 })).body.interval_minutes, 90);
-    assert.equal(
-      (await api.patch(storage, { interval_minutes: null })).body.interval_minutes,
-      1440,
-    );
-
     const { items } = await read('/agents/fresh/history?subsystem=storage');
     assert.deepEqual(
       items.map((each) => [each.subsystem, each.action, each.status]),
@@ -210,6 +198,18 @@ describe('scans', { concurrency: true }, () => {
     await api.delete('/agents/debian');
     await listed();
   });
+});
+
+// It plans every host anew, so it must not run beside the tests that count scans.
+test('the fleet’s interval holds for a host that has none of its own', async () => {
+  const storage = '/agents/fresh/subsystems/storage';
+  await api.patch(storage, { timeout_seconds: 90 });
+  await api.patch('/subsystems/storage', { interval_minutes: 1440 });
+  await eventually(
+    async () => Date.parse((await read(storage)).next_run_at) - Date.now() > 20 * 3_600_000,
+  );
+  assert.equal((await api.patch(storage, { interval_minutes: 90 })).body.interval_minutes, 90);
+  assert.equal((await api.patch(storage, { interval_minutes: null })).body.interval_minutes, 1440);
 });
 
 test('a scheduled scan that would need an approval is put off', async () => {

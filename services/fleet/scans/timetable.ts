@@ -58,7 +58,9 @@ export function replan(
     if (kept && !(isBack && Date.parse(kept.next_run_at) <= now)) return scans;
     const luck = share(host.agent_id, name);
     const soon = now + Math.round(policy.spreadMs * (0.25 + 0.75 * luck));
-    const last = scans.summary?.scanned_at;
+    // A scan that is open has no summary yet, and would be followed by another at once.
+    const isOpen = !kept && host.open.some((scan) => overlaps(scan, [name]));
+    const last = isOpen ? isoTime(now) : scans.summary?.scanned_at;
     const regular = last ? Date.parse(last) + jittered(interval_minutes * MINUTE_MS, luck) : 0;
     const next_run_at = isoTime(Math.max(soon, regular));
     return { ...scans, schedule: { interval_minutes, next_run_at } };

@@ -80,6 +80,13 @@ describe('the timetable', () => {
     assert.equal(HOST_SCANS.wakeAt(planned(agentOf(), planned(), NOW, off)), null);
   });
 
+  test('counts a new interval from the scan that is under way', () => {
+    const scanning = runDue(planned(), scanOf, null, NOW + MINUTE).state;
+    const fleet = { subsystems: { system: { interval_minutes: 1440 } } };
+    const { state } = replan(scanning, agentOf(), { fleet }, ON, NOW + MINUTE);
+    assert.ok(wakeOf(state) > NOW + 1200 * MINUTE, HOST_SCANS.wakeAt(state));
+  });
+
   test('spreads hosts out', () => {
     const hosts = Array.from({ length: 50 }, (_, index) =>
       planned(agentOf({ agent_id: `h${index}` })),
