@@ -125,7 +125,7 @@ export class Records<State> {
             return { stored: appended, changed: true };
           }
         } else if (tries > 0 && (decision.type === 'nothing' || (await this.isLast(id, stored)))) {
-          // No append checks this decision. It stands on a state just loaded, for a refusal proved.
+          // No append checks this decision, so it needs a state just loaded. A refusal needs proof too.
           const trace_id = traceOf(stored?.state, cause);
           await this.facts.record({ ...cause, trace_id }, ...decision.facts);
           if (decision.type === 'refusal') throw decision.error;

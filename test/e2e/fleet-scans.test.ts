@@ -210,6 +210,7 @@ test('the fleet’s interval holds for a host that has none of its own', async (
   );
   assert.equal((await api.patch(storage, { interval_minutes: 90 })).body.interval_minutes, 90);
   assert.equal((await api.patch(storage, { interval_minutes: null })).body.interval_minutes, 1440);
+  assert.equal((await read('/agents/fresh/history')).counts.storage, 1);
 });
 
 test('a scheduled scan that would need an approval is put off', async () => {

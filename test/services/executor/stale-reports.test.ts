@@ -3,12 +3,14 @@ import { after, before, test } from 'node:test';
 import { store } from '../../../contracts/common/stream-request.ts';
 import { newId } from '../../../contracts/ids.ts';
 import { AGENT } from '../../../contracts/schemas/agent.ts';
+import { uploadText } from '../../../contracts/schemas/artifact.ts';
 import { TASK } from '../../../contracts/schemas/task.ts';
-import { newPrivateKey, Signer } from '../../../contracts/signing.ts';
+import { newPrivateKey, SIGNATURE_HEADER, Signer } from '../../../contracts/signing.ts';
 import { subjects } from '../../../contracts/subjects.ts';
 import { UNFOUNDED_A_MINUTE } from '../../../services/executor/dispatch/reported-tasks.ts';
 import { consumeReports } from '../../../services/executor/dispatch/reports.ts';
 import { newAgent } from '../../../services/fleet/agent-record.ts';
+import { uploadFromAgent } from '../../../services/gateway/artifacts/from-agent.ts';
 import { commit } from '../../../services/runtime/decision.ts';
 import type { Runtime } from '../../../services/runtime/runtime.ts';
 import { advance } from '../../../services/runtime/writes.ts';
@@ -76,6 +78,21 @@ for (const [name, fields, seesQueued, status] of [
     assert.equal((await sender.records(TASK).load(task_id)).state.steps[0].status, status);
   });
 }
+
+test('an upload is refused for good only on a state that is proved', async (context) => {
+  const task_id = newId();
+  const queued = await write(TASK, task_id, play({ ...taskOf(['keyed']), task_id }, 'allow'));
+  await write(TASK, task_id, play(queued.state, 'assignA'));
+  const claim = { task_id, name: 'evidence.txt', sha256: '0'.repeat(64) };
+  const signature = signer.sign('artifact', 'a', uploadText(claim));
+  const request = { headers: { [SIGNATURE_HEADER.toLowerCase()]: signature }, caller: {} };
+  const upload = () => uploadFromAgent(receiver, request, 'a', claim);
+  pretendCluster(context, receiver);
+  const reads = readStale(context, receiver, TASK, queued.sequence);
+  await assert.rejects(upload(), { code: 'bus.unavailable' });
+  reads.restore();
+  await assert.rejects(upload(), { code: 'auth.forbidden' });
+});
 
 test('made-up reports are passed over, and cause only so many writes', async (context) => {
   pretendCluster(context, receiver);

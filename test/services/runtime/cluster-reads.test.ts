@@ -6,7 +6,7 @@ import { isoTime } from '../../../contracts/schemas/basics.ts';
 import { defineKind } from '../../../contracts/schemas/commit.ts';
 import { commit, refuse } from '../../../services/runtime/decision.ts';
 import type { Runtime } from '../../../services/runtime/runtime.ts';
-import { advance, loadExisting, notFound, update } from '../../../services/runtime/writes.ts';
+import { advance, loadExisting, update } from '../../../services/runtime/writes.ts';
 import { eventually } from '../../support/eventually.ts';
 import { startNats, type TestNats } from '../../support/nats.ts';
 import { startRuntime } from '../../support/runtime.ts';
@@ -85,18 +85,19 @@ test('a replaced leader cannot have a record taken for missing', async (context)
   const records = reader.records(kind);
   pretendCluster(context, reader);
   const reads = readStale(context, reader, kind);
-  const close = (write, id) => write(records, id, reader.cause(), () => commit({ isOpen: false }));
+  const close = (by, id) => by(records, id, reader.cause(), () => commit({ isOpen: false }));
   await assert.rejects(loadExisting(records, 'never-made'), { code: 'not_found' });
   await assert.rejects(close(update, 'never-made'), { code: 'not_found' });
   await assert.rejects(loadExisting(records, 'a'), UNAVAILABLE);
   await assert.rejects(close(advance, 'a'), UNAVAILABLE);
+  // A change reads again, as after any conflict, until its tries are used up.
+  await assert.rejects(close(update, 'a'), { code: 'overloaded', status: 503 });
 
   const readsSoFar = reads.count();
-  const decide = (stored) => {
-    if (reads.count() > readsSoFar) reads.restore();
-    return stored ? commit({ isOpen: false }) : refuse(notFound('door', 'a'));
-  };
-  assert.equal((await records.apply('a', reader.cause(), decide)).changed, true);
+  const closing = close(update, 'a');
+  await eventually(() => reads.count() > readsSoFar);
+  reads.restore();
+  assert.equal((await closing).changed, true);
 });
 
 test('a change is not refused on the word of a replaced leader', async (context) => {
