@@ -1,5 +1,6 @@
 import type { Stored } from '../../contracts/schemas/commit.ts';
 import { currentStep, TASK, type Task } from '../../contracts/schemas/task.ts';
+import { Patience } from '../runtime/patience.ts';
 import { withAdmission } from './admission.ts';
 import type { TaskAlarms } from './alarms/task-alarms.ts';
 import { syncApproval } from './approvals.ts';
@@ -13,7 +14,7 @@ import { openRequestOf } from './task/approval.ts';
 import { isHeld } from './task/change.ts';
 import { wake } from './task/wake.ts';
 
-/** Each commit is held for up to half a second while its timer waits, so many are in hand. */
+/** Each commit is held while its timer waits, so many are in hand. */
 const CONCURRENCY = 4096;
 
 /** A commit younger than this is taken at its word. An older one may be a replay of history. */
@@ -24,6 +25,7 @@ export function reactToTasks(engine: Engine, alarms: TaskAlarms): void {
   const { runtime, work, mailboxes } = engine;
   const { tasks } = work;
   const postings = new Postings(engine);
+  const patience = new Patience(runtime, tasks.cache, CONCURRENCY / 2);
 
   const isOvertaken = async (stored: Stored<Task>): Promise<boolean> => {
     const isRecent = Math.abs(Date.now() - Date.parse(stored.at)) < RECENT_MS;
@@ -44,8 +46,7 @@ export function reactToTasks(engine: Engine, alarms: TaskAlarms): void {
     }
     if (openRequestOf(task) && !(await isOvertaken(stored))) await syncApproval(engine, task);
     await tellIfSettled(runtime, stored, cause);
-    await runtime.timers.keep(tasks, stored);
-    await alarms.see(stored, cause);
+    await Promise.all([runtime.timers.keep(tasks, stored, patience), alarms.see(stored, cause)]);
   });
 
   runtime.onWake(TASK, async (id, cause) => {

@@ -4,6 +4,7 @@ import { request } from '../../contracts/common/request.ts';
 import { readReply, store } from '../../contracts/common/stream-request.ts';
 import { SignalboxError } from '../../contracts/errors.ts';
 import { traceHeaders } from '../../contracts/headers.ts';
+import type { StreamName } from '../../contracts/topology.ts';
 import { isApiError } from './bus.ts';
 
 /** The part of a stored bus message that handlers need. */
@@ -20,7 +21,7 @@ const HEADER_ALLOWANCE_BYTES = 4096;
 /** Kept free in a record that is still open, so that the commit which ends it always fits. */
 const ROOM_TO_END_BYTES = 16 * 1024;
 
-const GET_MESSAGE = '$JS.API.STREAM.MSG.GET.LOG';
+const GET_MESSAGE = '$JS.API.STREAM.MSG.GET';
 
 interface Found {
   message: { subject: string; seq: number; data?: string };
@@ -35,10 +36,14 @@ interface Write {
 }
 
 /** The last message on a subject, which may hold wildcards. The leader answers. */
-export function readLast(link: Link, subject: string): Promise<BusMessage | undefined> {
+export function readLast(
+  link: Link,
+  subject: string,
+  stream: StreamName = 'LOG',
+): Promise<BusMessage | undefined> {
   return link.use(async (session) => {
     const data = Buffer.from(JSON.stringify({ last_by_subj: subject }));
-    const reply = await request(session, { subject: GET_MESSAGE, data });
+    const reply = await request(session, { subject: `${GET_MESSAGE}.${stream}`, data });
     const found = readReply<Found>(reply, [JetStreamApiCodes.NoMessageFound])?.message;
     if (!found) return undefined;
     return {

@@ -53,12 +53,17 @@ export class Presence {
     return [...this.peers.values()];
   }
 
-  /** May be wrong for some seconds after a replica has come or gone. */
-  get isOnlyReplica(): boolean {
+  /** Of this service. May be wrong for some seconds after a replica has come or gone. */
+  get replicaCount(): number {
+    let count = 1;
     for (const { service, instance } of this.peers.values()) {
-      if (service === this.service && instance !== this.instance) return false;
+      if (service === this.service && instance !== this.instance) count++;
     }
-    return true;
+    return count;
+  }
+
+  get isOnlyReplica(): boolean {
+    return this.replicaCount === 1;
   }
 
   isGone(instance: string): boolean {

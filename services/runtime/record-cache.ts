@@ -45,4 +45,8 @@ export class RecordCache<State> {
       this.watches.set(id, { sequence, end });
     });
   }
+
+  endWaits(): void {
+    for (const watch of this.watches.values()) watch.end();
+  }
 }

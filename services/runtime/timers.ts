@@ -5,6 +5,8 @@ import { encodeMessage } from '../../contracts/messages.ts';
 import type { Stored } from '../../contracts/schemas/commit.ts';
 import type { Timer } from '../../contracts/schemas/service-messages.ts';
 import { subjectParts, subjects } from '../../contracts/subjects.ts';
+import { readLast } from './log.ts';
+import type { Patience } from './patience.ts';
 import type { Records } from './records.ts';
 
 /**
@@ -19,7 +21,11 @@ export class Timers {
   constructor(private readonly link: Link) {}
 
   /** Sees to it that the record is woken when this commit says. Call it from a reaction. */
-  async keep<State>(records: Records<State>, stored: Stored<State>): Promise<void> {
+  async keep<State>(
+    records: Records<State>,
+    stored: Stored<State>,
+    patience?: Patience<State>,
+  ): Promise<void> {
     if (records.cache.hasNewer(stored)) return;
     const { kind, id, trace_id, sequence } = stored;
     const dueAt = records.kind.wakeAt?.(stored.state);
@@ -28,8 +34,9 @@ export class Timers {
       return mayHaveTimers ? this.clear(records, stored) : undefined;
     }
     const graceLeft = Math.min(GRACE_MS, Date.parse(stored.at) + GRACE_MS - Date.now());
-    const canWait = graceLeft > 0 && Date.parse(dueAt) - Date.now() > 2 * GRACE_MS;
-    if (canWait) await records.cache.untilNewer(stored, graceLeft);
+    const slackMs = (): number => Date.parse(dueAt) - Date.now() - 2 * GRACE_MS;
+    if (graceLeft > 0 && slackMs() > 0) await records.cache.untilNewer(stored, graceLeft);
+    if (patience && slackMs() > 0) await patience.wait(stored, slackMs());
     if (await records.isOvertaken(stored)) return;
     await this.set(kind, { id, due_at: dueAt, trace_id, sequence });
   }
@@ -61,13 +68,11 @@ export class Timers {
 
   /** Only housekeeping: a timer that is left over wakes a record that has nothing to do. */
   private async clear<State>(records: Records<State>, stored: Stored<State>): Promise<void> {
-    const { state } = await this.link.use(({ manager }) => manager.streams.info('TIMERS'));
-    if (state.messages === 0 || (await records.isOvertaken(stored))) return;
+    const filter = subjects.timerSet(stored.kind, stored.id, '*');
+    const last = await readLast(this.link, filter, 'TIMERS');
+    if (!last || (await records.isOvertaken(stored))) return;
     // Bounded by sequence, so as to spare a timer that a later commit sets in the meantime.
-    const purge = {
-      filter: subjects.timerSet(stored.kind, stored.id, '*'),
-      seq: state.last_seq + 1,
-    };
+    const purge = { filter, seq: last.seq + 1 };
     await this.link.use(({ manager }) => manager.streams.purge('TIMERS', purge));
   }
 }

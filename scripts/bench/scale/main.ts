@@ -5,6 +5,7 @@ import { parseArgs } from 'node:util';
 import { useRealDisk } from '../disk.ts';
 import { accept } from './accept.ts';
 import { backlog } from './backlog.ts';
+import { crowd } from './crowd.ts';
 import { fleet } from './fleet.ts';
 import { lists } from './lists.ts';
 import { memory } from './memory.ts';
@@ -19,6 +20,7 @@ const SCENARIOS: Record<string, Scenario> = {
   fleet,
   lists,
   rules,
+  crowd,
   overload,
   backlog,
   stored,

@@ -17,7 +17,7 @@ export const SIZES = {
   tasks: 200_000,
   /** memory: how long the load lasts. */
   minutes: 10,
-  /** stored, overload: how long a run lasts. */
+  /** crowd, stored, overload: how long a run lasts. */
   seconds: 8,
   /** overload: the multiple of its capacity that the system is offered. */
   factor: 10,
