@@ -19,6 +19,10 @@ export function isCluster(link: Link): boolean {
   return Boolean(link.session.connection.info?.cluster);
 }
 
+export function outOfDate(): SignalboxError {
+  return new SignalboxError('bus.unavailable', 'the bus gave a state that is out of date');
+}
+
 /** The last sequence that the log's leader has applied. Callers share one request. */
 function endOfLog(link: Link): Promise<number> {
   const send = async (): Promise<number> =>
@@ -75,8 +79,7 @@ export async function isLast(
 
 /** The same, for one who cannot read again. Throws `bus.unavailable` if it is not the last. */
 export async function confirmLast(...claim: Parameters<typeof isLast>): Promise<void> {
-  if (await isLast(...claim)) return;
-  throw new SignalboxError('bus.unavailable', 'the bus gave a state that is out of date');
+  if (!(await isLast(...claim))) throw outOfDate();
 }
 
 /** The last message on a subject. One older than `seen`, or none, is believed only with proof. */

@@ -7,7 +7,7 @@ import { isoTime } from '../../contracts/schemas/basics.ts';
 import type { Cause, Commit, Kind, Stored } from '../../contracts/schemas/commit.ts';
 import { subjects } from '../../contracts/subjects.ts';
 import { findProblem } from '../../contracts/validate.ts';
-import { confirmLast, isLast, readLastSince } from './cluster-reads.ts';
+import { confirmLast, isLast, outOfDate, readLastSince } from './cluster-reads.ts';
 import { decodeCommit, shareCommit } from './commits.ts';
 import type { Decision } from './decision.ts';
 import type { Facts } from './facts.ts';
@@ -113,6 +113,7 @@ export class Records<State> {
     return this.turns.take(id, async () => {
       // The first try works from a guess: the cache, or else that the record is new.
       let stored = this.cache.get(id);
+      let overtaken = 0;
       for (let tries = 0; tries < MAX_CONFLICTS; tries++) {
         const now = Date.now();
         const decision = decide(stored, now);
@@ -132,8 +133,12 @@ export class Records<State> {
           return { stored, changed: false };
         }
         if (tries > 1) await pause(backoffMs(tries, CONFLICT_BACKOFF));
+        const tried = stored?.sequence;
         stored = await this.load(id);
+        if (stored?.sequence !== tried) overtaken++;
       }
+      // Each writer that won would have left a commit to read.
+      if (overtaken < MAX_CONFLICTS / 2) throw outOfDate();
       throw new SignalboxError('overloaded', `too many writers at once on ${this.kind.name} ${id}`);
     });
   }

@@ -91,7 +91,7 @@ test('a replaced leader cannot have a record taken for missing', async (context)
   await assert.rejects(loadExisting(records, 'a'), UNAVAILABLE);
   await assert.rejects(close(advance, 'a'), UNAVAILABLE);
   // A change reads again, as after any conflict, until its tries are used up.
-  await assert.rejects(close(update, 'a'), { code: 'overloaded', status: 503 });
+  await assert.rejects(close(update, 'a'), { ...UNAVAILABLE, message: /out of date/ });
 
   const readsSoFar = reads.count();
   const closing = close(update, 'a');

@@ -39,6 +39,17 @@ test('replicas that write to one record at once lose no change', async () => {
   assert.deepEqual([state.count, revision], [60, 60]);
 });
 
+test('a writer that always loses the race is told that there are too many', async (context) => {
+  const kind = counterKind('crowded');
+  const scrubFacts = one.scrubber.scrubFacts.bind(one.scrubber);
+  // This comes between a decision and its append.
+  context.mock.method(one.scrubber, 'scrubFacts', async (...given) => {
+    await increment(two, kind, 'a');
+    return scrubFacts(...given);
+  });
+  await assert.rejects(increment(one, kind, 'a'), { code: 'overloaded' });
+});
+
 test('does not refuse on the word of a stale cache', async () => {
   const kind = counterKind('stale');
   await increment(one, kind, 'a');
