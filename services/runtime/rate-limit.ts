@@ -10,7 +10,11 @@ interface Bucket {
 
 /** A token bucket for each key. It holds one period's allowance, and refills evenly. */
 export class RateLimit {
-  private readonly buckets = new LRUCache<string, Bucket>({ max: MAX_KEYS });
+  /** Not `max`, which allocates all of its room at the start. */
+  private readonly buckets = new LRUCache<string, Bucket>({
+    maxSize: MAX_KEYS,
+    sizeCalculation: () => 1,
+  });
 
   /** An allowance of 0 turns it off. `what` completes "more than 5 …". */
   constructor(

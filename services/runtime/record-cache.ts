@@ -1,6 +1,10 @@
 import { LRUCache } from 'lru-cache';
 import type { Stored } from '../../contracts/schemas/commit.ts';
 
+const MAX_BYTES = 16_000_000;
+/** Bounds the count. The cache's own `max` would allocate all of its room at the start. */
+const LEAST_BYTES_EACH = Math.floor(MAX_BYTES / 4096);
+
 interface Watch {
   sequence: number;
   end(): void;
@@ -8,7 +12,7 @@ interface Watch {
 
 /** The newest commit that this process has seen of each record. Another may have seen a newer. */
 export class RecordCache<State> {
-  private readonly newest = new LRUCache<string, Stored<State>>({ max: 4096, maxSize: 16_000_000 });
+  private readonly newest = new LRUCache<string, Stored<State>>({ maxSize: MAX_BYTES });
   private readonly watches = new Map<string, Watch>();
 
   get(id: string): Stored<State> | undefined {
@@ -19,8 +23,9 @@ export class RecordCache<State> {
     return (this.newest.get(id)?.sequence ?? 0) > sequence;
   }
 
-  remember(stored: Stored<State>, size: number): Stored<State> {
+  remember(stored: Stored<State>, bytes: number): Stored<State> {
     const { id, sequence } = stored;
+    const size = Math.max(bytes, LEAST_BYTES_EACH);
     if (sequence > (this.newest.peek(id)?.sequence ?? 0)) this.newest.set(id, stored, { size });
     const watch = this.watches.get(id);
     if (watch && sequence > watch.sequence) watch.end();
